@@ -1,0 +1,112 @@
+// The built-in method. A copy of it keeps this padding code, and runs it over whichever slots the copy replaced.
+import { asBytes } from '../arguments.js';
+import { toBytes } from '../bignum.js';
+import { completeKey } from '../complete-key.js';
+import * as c from '../constants.js';
+import { fail } from '../error-queue.js';
+import { type RSA, stateOf } from '../key.js';
+import { cachedOnMaterial, isPrivate } from '../material.js';
+import { RSA_METHOD } from '../method.js';
+import { type Modulus, usableModulus } from '../modulus.js';
+import { padNone, toBlock } from '../padding/block.js';
+import { DEFAULT_OAEP, padOaep, unpadOaep } from '../padding/oaep.js';
+import { padType2, unpadType2 } from '../padding/pkcs1-encryption.js';
+import { padType1, unpadType1 } from '../padding/pkcs1-signature.js';
+import { foldX931, padX931, unpadX931 } from '../padding/x931.js';
+import { bn_mod_exp, mod_exp } from './exponentiation.js';
+import { privatePrimitive, publicPrimitive } from './primitives.js';
+
+function modulus(rsa: RSA): Modulus {
+  return usableModulus(stateOf(rsa).material);
+}
+
+function unknownPadding(padding: number, third: string): never {
+  fail('RSA_R_UNKNOWN_PADDING_TYPE', `${padding}; this operation takes RSA_PKCS1_PADDING, ${third} or RSA_NO_PADDING`);
+}
+
+/** What implicit rejection derives its alternative messages from: d, where the key has one. */
+const rejectionSecret = cachedOnMaterial((material): Buffer | null => {
+  if (!isPrivate(material)) return null;
+  const { n, k } = usableModulus(material);
+  const d = material.d ?? completeKey(material).d;
+  return toBytes(d < n ? d : d % n, k);
+});
+
+function pub_enc(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+  const { k } = modulus(rsa);
+  const message = asBytes(from, 'from');
+  switch (padding) {
+    case c.RSA_PKCS1_PADDING:
+      return publicPrimitive(rsa, padType2(message, k));
+    case c.RSA_PKCS1_OAEP_PADDING:
+      return publicPrimitive(rsa, padOaep(message, k, DEFAULT_OAEP));
+    case c.RSA_NO_PADDING:
+      return publicPrimitive(rsa, padNone(message, k));
+    default:
+      unknownPadding(padding, 'RSA_PKCS1_OAEP_PADDING');
+  }
+}
+
+function priv_dec(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+  const block = toBlock(asBytes(from, 'from'), modulus(rsa).k);
+  switch (padding) {
+    case c.RSA_PKCS1_PADDING: {
+      const EM = privatePrimitive(rsa, block);
+      // A key held outside (RSA_FLAG_EXT_PKEY) has no d here, so the block itself is the secret, as in RSA-KEM:
+      // only someone who already knows the block, and so its padding, can predict the alternative message.
+      return unpadType2(EM, block, rejectionSecret(stateOf(rsa).material) ?? EM);
+    }
+    case c.RSA_PKCS1_OAEP_PADDING:
+      return unpadOaep(privatePrimitive(rsa, block), DEFAULT_OAEP);
+    case c.RSA_NO_PADDING:
+      return privatePrimitive(rsa, block);
+    default:
+      unknownPadding(padding, 'RSA_PKCS1_OAEP_PADDING');
+  }
+}
+
+function priv_enc(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+  const { n, k } = modulus(rsa);
+  const message = asBytes(from, 'from');
+  switch (padding) {
+    case c.RSA_PKCS1_PADDING:
+      return privatePrimitive(rsa, padType1(message, k));
+    case c.RSA_X931_PADDING:
+      return foldX931(privatePrimitive(rsa, padX931(message, k)), n);
+    case c.RSA_NO_PADDING:
+      return privatePrimitive(rsa, padNone(message, k));
+    default:
+      unknownPadding(padding, 'RSA_X931_PADDING');
+  }
+}
+
+function pub_dec(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+  const { n, k } = modulus(rsa);
+  const block = toBlock(asBytes(from, 'from'), k);
+  switch (padding) {
+    case c.RSA_PKCS1_PADDING:
+      return unpadType1(publicPrimitive(rsa, block));
+    case c.RSA_X931_PADDING:
+      return unpadX931(publicPrimitive(rsa, block), n);
+    case c.RSA_NO_PADDING:
+      return publicPrimitive(rsa, block);
+    default:
+      unknownPadding(padding, 'RSA_X931_PADDING');
+  }
+}
+
+function init(rsa: RSA): void {
+  stateOf(rsa).flags |= c.RSA_FLAG_CACHE_PUBLIC | c.RSA_FLAG_CACHE_PRIVATE;
+}
+
+/** There is nothing to release. The slot is filled, as in libcrypto, so that a wrapper can call it. */
+function finish(): void {}
+
+export const BUILT_IN_METHOD: RSA_METHOD = new RSA_METHOD(
+  Object.freeze({
+    name: 'OpenSSL PKCS#1 RSA',
+    flags: c.RSA_FLAG_FIPS_METHOD,
+    appData: null,
+    slots: { pub_enc, pub_dec, priv_enc, priv_dec, mod_exp, bn_mod_exp, init, finish },
+  }),
+);

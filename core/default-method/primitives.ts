@@ -1,0 +1,66 @@
+// Chooses who exponentiates: node:crypto, or the slots that the key's method replaced.
+import { mod, toBigInt, toBytes } from '../bignum.js';
+import { RSA_FLAG_EXT_PKEY, RSA_FLAG_NO_BLINDING } from '../constants.js';
+import { fail } from '../error-queue.js';
+import { quote } from '../errors.js';
+import { type KeyState, type RSA, stateOf } from '../key.js';
+import { hasCrt } from '../material.js';
+import { callForBignum } from '../method.js';
+import { type Modulus, usableModulus } from '../modulus.js';
+import { discardBlinding, nextBlinding } from './blinding.js';
+import { replacesBnModExp, replacesModExp } from './exponentiation.js';
+import { nativePrivate, nativePublic } from './native.js';
+
+function modulusAbove(state: KeyState, block: Buffer): Modulus {
+  const modulus = usableModulus(state.material);
+  if (block.compare(modulus.bytes) >= 0)
+    fail('RSA_R_DATA_TOO_LARGE_FOR_MODULUS', 'as a number, the input is not below n');
+  return modulus;
+}
+
+function wrongResult({ method }: KeyState): never {
+  fail('RSAD_R_WRONG_RESULT', `the method ${quote(method.name)} computed a result that the public key refutes`);
+}
+
+/** block ^ e mod n. */
+export function publicPrimitive(rsa: RSA, block: Buffer): Buffer {
+  const state = stateOf(rsa);
+  const { n, e } = modulusAbove(state, block);
+  const result = nativePublic(state.material, block);
+  // A faulty slot could otherwise pass a forgery, or send a plain text out barely changed.
+  if (
+    replacesBnModExp(state.method) &&
+    callForBignum(state.method, 'bn_mod_exp', toBigInt(block), e, n) !== toBigInt(result)
+  ) {
+    wrongResult(state);
+  }
+  return result;
+}
+
+/** block ^ d mod n. */
+export function privatePrimitive(rsa: RSA, block: Buffer): Buffer {
+  const state = stateOf(rsa);
+  const { material, method, flags } = state;
+  const { n, k } = modulusAbove(state, block);
+  const byModExp = (flags & RSA_FLAG_EXT_PKEY) !== 0 || hasCrt(material);
+  if (!replacesBnModExp(method) && !(byModExp && replacesModExp(method))) return nativePrivate(material, block);
+
+  const { blind, unblind } = flags & RSA_FLAG_NO_BLINDING ? { blind: 1n, unblind: 1n } : nextBlinding(state);
+  const input = (toBigInt(block) * blind) % n;
+  const output = byModExp
+    ? callForBignum(method, 'mod_exp', input, rsa)
+    : callForBignum(
+        method,
+        'bn_mod_exp',
+        input,
+        material.d ?? fail('RSA_R_MISSING_PRIVATE_KEY', 'this is a public key'),
+        n,
+      );
+  const result = toBytes(mod(output * unblind, n), k);
+  // One signature with a fault in one CRT half gives away a factor of n (the Bellcore attack).
+  if (!nativePublic(material, result).equals(block)) {
+    discardBlinding(state);
+    wrongResult(state);
+  }
+  return result;
+}

@@ -1,0 +1,33 @@
+import { asFlags } from './arguments.js';
+import { RSA_FLAG_BLINDING, RSA_FLAG_NO_BLINDING } from './constants.js';
+import { type RSA, stateOf } from './key.js';
+import { RSA_meth_get_flags } from './method.js';
+
+/** The flags of the key's method, not of the key: for those, use RSA_test_flags. */
+export function RSA_flags(rsa: RSA | null): number {
+  return rsa === null ? 0 : RSA_meth_get_flags(stateOf(rsa).method);
+}
+
+export function RSA_set_flags(rsa: RSA, flags: number): void {
+  stateOf(rsa).flags |= asFlags(flags, 'flags');
+}
+
+export function RSA_clear_flags(rsa: RSA, flags: number): void {
+  stateOf(rsa).flags &= ~asFlags(flags, 'flags');
+}
+
+/** Those of `flags` that are set on the key. */
+export function RSA_test_flags(rsa: RSA, flags: number): number {
+  return stateOf(rsa).flags & asFlags(flags, 'flags');
+}
+
+export function RSA_blinding_on(rsa: RSA): void {
+  RSA_clear_flags(rsa, RSA_FLAG_NO_BLINDING);
+  RSA_set_flags(rsa, RSA_FLAG_BLINDING);
+}
+
+/** Gives replaced mod_exp and bn_mod_exp slots the plain input. node:crypto always blinds. */
+export function RSA_blinding_off(rsa: RSA): void {
+  RSA_clear_flags(rsa, RSA_FLAG_BLINDING);
+  RSA_set_flags(rsa, RSA_FLAG_NO_BLINDING);
+}

@@ -1,0 +1,32 @@
+// Tells the DER forms of a key apart by their shape, so that a wrong PEM label or file name does no harm.
+import { fail } from '../error-queue.js';
+import type { Material } from '../material.js';
+import * as der from './asn1.js';
+import { decodeEncryptedPkcs8 } from './encrypted-pkcs8.js';
+import { decodePkcs8, decodeSpki, notRsa } from './key-info.js';
+import type { Passphrase } from './passphrase.js';
+import { decodePkcs1Private, decodePkcs1Public } from './pkcs1.js';
+import { decodePkcs12 } from './pkcs12.js';
+
+/** The subject's key in a certificate or a certificate request. */
+function decodeCertified(signed: der.Node): Material {
+  const isSpki = (node: der.Node): boolean => der.isSequence(node) && der.isBits(der.children(node)[1]);
+  return decodeSpki(der.children(signed).find(isSpki));
+}
+
+export function decodeDer(node: der.Node, passphrase: Passphrase): Material {
+  const fields = der.children(node);
+  const [first, second, third] = fields;
+  if (der.isInteger(first)) {
+    if (der.isOctets(second)) notRsa('an elliptic-curve (EC) key');
+    if (der.isSequence(second)) return der.isOctets(third) ? decodePkcs8(node) : decodePkcs12(node, passphrase);
+    if (fields.length === 6) notRsa('a DSA key');
+    return fields.length === 2 ? decodePkcs1Public(node) : decodePkcs1Private(node);
+  }
+  if (der.isSequence(first)) {
+    if (der.isBits(second)) return decodeSpki(node);
+    if (der.isOctets(second)) return decodeEncryptedPkcs8(node, passphrase);
+    if (der.isBits(third)) return decodeCertified(first);
+  }
+  fail('RSAD_R_BAD_KEY_FILE', 'the DER is not a key or a certificate');
+}

@@ -1,0 +1,28 @@
+import { asBytes, asPassphrase, orNull } from '../arguments.js';
+import { completeKey } from '../complete-key.js';
+import type { RSA } from '../key.js';
+import { keyFrom } from '../life-cycle.js';
+import { checkKeyFileSize } from '../limits.js';
+import { hasCrt, type Material } from '../material.js';
+import { detectKey } from './detect.js';
+
+export interface ReadKeyOptions {
+  passphrase?: string | Uint8Array | null;
+}
+
+export function asKeyFile(bytes: Uint8Array | string): Buffer {
+  const file = typeof bytes === 'string' ? Buffer.from(bytes) : asBytes(bytes, 'the key file');
+  checkKeyFileSize(file);
+  return file;
+}
+
+/** The numbers of the key in a file. Those that its format leaves out are worked out, so every form gives the same key. */
+export function readMaterial(bytes: Uint8Array | string, passphrase: ReadKeyOptions['passphrase']): Material {
+  const material = detectKey(asKeyFile(bytes), orNull(asPassphrase, passphrase, 'passphrase'));
+  return material.d === null || hasCrt(material) ? material : { ...completeKey(material), pssOnly: material.pssOnly };
+}
+
+/** Reads a private or public key, detecting its format. It does not check the key: RSA_check_key does. */
+export function readKey(bytes: Uint8Array | string, options: ReadKeyOptions | null = null): RSA {
+  return keyFrom(readMaterial(bytes, options?.passphrase));
+}

@@ -1,0 +1,107 @@
+import { asBignum, asFunction, asInt, orNull } from './arguments.js';
+import { bitLength, gcd } from './bignum.js';
+import { callUser } from './callbacks.js';
+import { OPENSSL_RSA_MAX_MODULUS_BITS, RSA_F4 } from './constants.js';
+import { fail } from './error-queue.js';
+import { quote } from './errors.js';
+import { type RSA, stateOf } from './key.js';
+import { type FullMaterial, fromPrimes, maxPrimes } from './material.js';
+import { callSlot, methodState, type ProgressCallback } from './method.js';
+import { hasSmallFactor, isPrime, randomCandidate } from './primes.js';
+
+const MIN_BITS = 512;
+
+function checkParameters(bits: number, primes: number, e: bigint): void {
+  if (bits < MIN_BITS) fail('RSA_R_KEY_SIZE_TOO_SMALL', `${bits} bits; the minimum is ${MIN_BITS}`);
+  if (bits > OPENSSL_RSA_MAX_MODULUS_BITS) {
+    fail('RSA_R_MODULUS_TOO_LARGE', `${bits} bits; the limit is ${OPENSSL_RSA_MAX_MODULUS_BITS}`);
+  }
+  // 256 bits is FIPS 186-5's bound. Above 3072 bits, OpenSSL would refuse to use a key whose e has more than 64.
+  const eBits = bits > 3072 ? 64 : 256;
+  if (e < 3n || e % 2n === 0n || bitLength(e) > eBits) {
+    fail('RSA_R_PUB_EXPONENT_OUT_OF_RANGE', `e must be odd, at least 3, and of at most ${eBits} bits`);
+  }
+  if (primes < 2 || primes > maxPrimes(bits)) {
+    fail('RSA_R_KEY_PRIME_NUM_INVALID', `a ${bits}-bit key takes 2 to ${maxPrimes(bits)} primes, not ${primes}`);
+  }
+}
+
+/** Random probable primes (FIPS 186-5, A.1.3), carried over to more than two. */
+function generate(bits: number, count: number, e: bigint, progress: ProgressCallback): FullMaterial {
+  // 0.75^2 and 0.875^5 both exceed 1/2, so the product has exactly `bits` bits. 0.75 also exceeds FIPS's sqrt(2)/2.
+  const leadingOnes = count === 2 ? 2 : 3;
+  let rejected = 0;
+
+  const nextPrime = (size: number, others: bigint[]): bigint => {
+    // Fermat's method factors n when two primes are close.
+    const gap = 1n << BigInt(size - 100);
+    for (let tested = 0; ; ) {
+      const candidate = randomCandidate(size, leadingOnes);
+      if (hasSmallFactor(candidate) || gcd(candidate - 1n, e) !== 1n) continue;
+      progress(0, tested++);
+      if (!isPrime(candidate)) continue;
+      progress(1, 0);
+      if (others.every((other) => candidate - other > gap || other - candidate > gap)) return candidate;
+      progress(2, rejected++);
+    }
+  };
+
+  for (;;) {
+    const primes: bigint[] = [];
+    for (let i = 0; i < count; i++) {
+      primes.push(nextPrime(Math.floor(bits / count) + (i < bits % count ? 1 : 0), primes));
+      progress(3, i);
+    }
+    const material = fromPrimes(
+      primes.sort((a, b) => (a > b ? -1 : 1)),
+      e,
+    );
+    // A small d falls to Wiener's attack (FIPS 186-5, A.1.1).
+    if (material.d > 1n << BigInt(Math.ceil(bits / 2))) return material;
+    progress(2, rejected++);
+  }
+}
+
+/** Replaces all of the key's numbers. A method's keygen slots get the arguments unchecked, as in libcrypto. */
+export function RSA_generate_multi_prime_key(
+  rsa: RSA,
+  bits: number,
+  primes: number,
+  e: bigint | null = RSA_F4,
+  cb: ProgressCallback | null = null,
+): void {
+  const state = stateOf(rsa);
+  const { method } = state;
+  const { slots } = methodState(method);
+  const [size, count, exponent] = [asInt(bits, 'bits'), asInt(primes, 'primes'), asBignum(e ?? RSA_F4, 'e')];
+  const progress = orNull(asFunction<ProgressCallback>, cb, 'cb');
+  if (slots.multi_prime_keygen) {
+    callSlot(method, 'multi_prime_keygen', rsa, size, count, exponent, progress);
+  } else if (slots.keygen) {
+    if (count !== 2) fail('RSA_R_KEY_PRIME_NUM_INVALID', `the method ${quote(method.name)} makes only two-prime keys`);
+    callSlot(method, 'keygen', rsa, size, exponent, progress);
+  } else {
+    checkParameters(size, count, exponent);
+    state.material = generate(size, count, exponent, (stage, n) =>
+      callUser(
+        () => 'the progress callback',
+        () => void progress?.(stage, n),
+      ),
+    );
+  }
+}
+
+export function RSA_generate_key_ex(
+  rsa: RSA,
+  bits: number,
+  e: bigint | null = RSA_F4,
+  cb: ProgressCallback | null = null,
+): void {
+  const { method } = stateOf(rsa);
+  if (methodState(method).slots.keygen) {
+    const progress = orNull(asFunction<ProgressCallback>, cb, 'cb');
+    callSlot(method, 'keygen', rsa, asInt(bits, 'bits'), asBignum(e ?? RSA_F4, 'e'), progress);
+  } else {
+    RSA_generate_multi_prime_key(rsa, bits, 2, e, cb);
+  }
+}

@@ -1,0 +1,26 @@
+import { type SlotGetter, type SlotSetter, slotGetter, slotSetter } from './method.js';
+
+export const RSA_meth_get_pub_enc: SlotGetter<'pub_enc'> = slotGetter('pub_enc');
+export const RSA_meth_set_pub_enc: SlotSetter<'pub_enc'> = slotSetter('pub_enc');
+export const RSA_meth_get_pub_dec: SlotGetter<'pub_dec'> = slotGetter('pub_dec');
+export const RSA_meth_set_pub_dec: SlotSetter<'pub_dec'> = slotSetter('pub_dec');
+export const RSA_meth_get_priv_enc: SlotGetter<'priv_enc'> = slotGetter('priv_enc');
+export const RSA_meth_set_priv_enc: SlotSetter<'priv_enc'> = slotSetter('priv_enc');
+export const RSA_meth_get_priv_dec: SlotGetter<'priv_dec'> = slotGetter('priv_dec');
+export const RSA_meth_set_priv_dec: SlotSetter<'priv_dec'> = slotSetter('priv_dec');
+export const RSA_meth_get_mod_exp: SlotGetter<'mod_exp'> = slotGetter('mod_exp');
+export const RSA_meth_set_mod_exp: SlotSetter<'mod_exp'> = slotSetter('mod_exp');
+export const RSA_meth_get_bn_mod_exp: SlotGetter<'bn_mod_exp'> = slotGetter('bn_mod_exp');
+export const RSA_meth_set_bn_mod_exp: SlotSetter<'bn_mod_exp'> = slotSetter('bn_mod_exp');
+export const RSA_meth_get_init: SlotGetter<'init'> = slotGetter('init');
+export const RSA_meth_set_init: SlotSetter<'init'> = slotSetter('init');
+export const RSA_meth_get_finish: SlotGetter<'finish'> = slotGetter('finish');
+export const RSA_meth_set_finish: SlotSetter<'finish'> = slotSetter('finish');
+export const RSA_meth_get_sign: SlotGetter<'sign'> = slotGetter('sign');
+export const RSA_meth_set_sign: SlotSetter<'sign'> = slotSetter('sign');
+export const RSA_meth_get_verify: SlotGetter<'verify'> = slotGetter('verify');
+export const RSA_meth_set_verify: SlotSetter<'verify'> = slotSetter('verify');
+export const RSA_meth_get_keygen: SlotGetter<'keygen'> = slotGetter('keygen');
+export const RSA_meth_set_keygen: SlotSetter<'keygen'> = slotSetter('keygen');
+export const RSA_meth_get_multi_prime_keygen: SlotGetter<'multi_prime_keygen'> = slotGetter('multi_prime_keygen');
+export const RSA_meth_set_multi_prime_keygen: SlotSetter<'multi_prime_keygen'> = slotSetter('multi_prime_keygen');

@@ -1,0 +1,80 @@
+import { asBytes, asInt } from './arguments.js';
+import { RSA_size } from './components.js';
+import { NID_sha1, RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING } from './constants.js';
+import { fail } from './error-queue.js';
+import { paddingHash } from './hashes.js';
+import { type RSA, stateOf } from './key.js';
+import { callForBytes } from './method.js';
+import { copyOf, toBlock } from './padding/block.js';
+import { type OaepParameters, padOaep, unpadOaep } from './padding/oaep.js';
+
+export interface OaepOptions {
+  /** The NID of the label's hash. SHA-1 by default. */
+  md?: number | null;
+  /** The NID of MGF1's hash. The same as `md` by default. */
+  mgf1Md?: number | null;
+  label?: Uint8Array | null;
+}
+
+export function callRaw(
+  slot: 'pub_enc' | 'pub_dec' | 'priv_enc' | 'priv_dec',
+  from: Uint8Array,
+  rsa: RSA,
+  padding: number,
+): Buffer {
+  return callForBytes(stateOf(rsa).method, slot, asBytes(from, 'from'), rsa, asInt(padding, 'padding'));
+}
+
+export function refusePssOnly(rsa: RSA): void {
+  if (stateOf(rsa).material.pssOnly) {
+    fail('RSA_R_OPERATION_NOT_SUPPORTED_FOR_THIS_KEYTYPE', 'a key of type RSA-PSS is only for PSS signatures');
+  }
+}
+
+/** A slot has no argument for OAEP's parameters. Unless they are the defaults, the padding is done here, over RSA_NO_PADDING. */
+function customOaep(padding: number, options: OaepOptions | null): OaepParameters | null {
+  const { md, mgf1Md, label } = options ?? {};
+  const bytes = asBytes(label ?? Buffer.alloc(0), 'label');
+  if (!md && !mgf1Md && bytes.length === 0) return null;
+  if (padding !== RSA_PKCS1_OAEP_PADDING) {
+    fail('RSA_R_INVALID_OAEP_PARAMETERS', 'md, mgf1Md and label go only with RSA_PKCS1_OAEP_PADDING');
+  }
+  const hash = paddingHash(md || NID_sha1, 'md');
+  const mgf1 = paddingHash(mgf1Md || hash.nid, 'mgf1Md');
+  return hash.nid === NID_sha1 && mgf1.nid === NID_sha1 && bytes.length === 0 ? null : { hash, mgf1, label: bytes };
+}
+
+export function RSA_public_encrypt(
+  from: Uint8Array,
+  rsa: RSA,
+  padding: number,
+  options: OaepOptions | null = null,
+): Buffer {
+  refusePssOnly(rsa);
+  const oaep = customOaep(padding, options);
+  if (!oaep) return callRaw('pub_enc', from, rsa, padding);
+  return callRaw('pub_enc', padOaep(asBytes(from, 'from'), RSA_size(rsa), oaep), rsa, RSA_NO_PADDING);
+}
+
+/** With RSA_PKCS1_PADDING, bad padding gives a pseudo-random message and no error (implicit rejection). */
+export function RSA_private_decrypt(
+  from: Uint8Array,
+  rsa: RSA,
+  padding: number,
+  options: OaepOptions | null = null,
+): Buffer {
+  refusePssOnly(rsa);
+  const oaep = customOaep(padding, options);
+  if (!oaep) return callRaw('priv_dec', from, rsa, padding);
+  return unpadOaep(copyOf(toBlock(callRaw('priv_dec', from, rsa, RSA_NO_PADDING), RSA_size(rsa))), oaep);
+}
+
+export function RSA_private_encrypt(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+  refusePssOnly(rsa);
+  return callRaw('priv_enc', from, rsa, padding);
+}
+
+export function RSA_public_decrypt(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+  refusePssOnly(rsa);
+  return callRaw('pub_dec', from, rsa, padding);
+}

@@ -1,0 +1,116 @@
+import { asBytes, asInt } from './arguments.js';
+import { RSA_bits, RSA_size } from './components.js';
+import { RSA_NO_PADDING, RSA_PKCS1_PADDING, RSA_PKCS1_PADDING_SIZE } from './constants.js';
+import { errorQueue, fail } from './error-queue.js';
+import { RsaError } from './errors.js';
+import { checkDigest, paddingHash, signatureHash } from './hashes.js';
+import { type RSA, stateOf } from './key.js';
+import { callForBytes, callSlot, methodState } from './method.js';
+import { toBlock } from './padding/block.js';
+import { checkSaltLength, encodePss, type PssParameters, verifyPss } from './padding/pss.js';
+import { callRaw, refusePssOnly } from './raw-operations.js';
+import { type ErrorCode, pack } from './reasons.js';
+
+/** The failures that a signature can cause. Any other is the caller's or the key's, and is thrown. */
+const BAD_SIGNATURE: ReadonlySet<ErrorCode> = new Set([
+  'RSA_R_BAD_SIGNATURE',
+  'RSA_R_DATA_TOO_LARGE_FOR_MODULUS',
+  'RSA_R_INVALID_PADDING',
+  'RSA_R_BLOCK_TYPE_IS_NOT_01',
+  'RSA_R_NULL_BEFORE_BLOCK_MISSING',
+  'RSA_R_BAD_FIXED_HEADER_DECRYPT',
+  'RSA_R_BAD_PAD_BYTE_COUNT',
+  'RSA_R_PADDING_CHECK_FAILED',
+]);
+
+function refuse(code: ErrorCode): false {
+  errorQueue.push([pack(code)]);
+  return false;
+}
+
+/** Recovers the signed block with pub_dec and judges it. A refusal leaves its reason on the error queue. */
+function verifyWith(signature: Buffer, rsa: RSA, padding: number, accepts: (recovered: Buffer) => boolean): boolean {
+  if (signature.length !== RSA_size(rsa)) return refuse('RSA_R_WRONG_SIGNATURE_LENGTH');
+  try {
+    return accepts(callRaw('pub_dec', signature, rsa, padding)) || refuse('RSA_R_BAD_SIGNATURE');
+  } catch (error) {
+    if (error instanceof RsaError && BAD_SIGNATURE.has(error.code)) return false;
+    throw error;
+  }
+}
+
+/** T of RFC 8017, 9.2, step 2. */
+function digestInfo(type: number, digest: Buffer): Buffer {
+  const hash = signatureHash(type);
+  checkDigest(hash, digest);
+  return Buffer.concat([hash.prefix, digest]);
+}
+
+/** An RSASSA-PKCS1-v1_5 signature of a digest. `type` is the NID of the hash that made the digest. */
+export function RSA_sign(type: number, digest: Uint8Array, rsa: RSA): Buffer {
+  refusePssOnly(rsa);
+  const { method } = stateOf(rsa);
+  const m = asBytes(digest, 'digest');
+  if (methodState(method).slots.sign) return callForBytes(method, 'sign', asInt(type, 'type'), m, rsa);
+  const T = digestInfo(type, m);
+  if (T.length + RSA_PKCS1_PADDING_SIZE > RSA_size(rsa)) {
+    fail('RSA_R_DIGEST_TOO_BIG_FOR_RSA_KEY', `a ${m.length}-byte digest does not fit a ${RSA_bits(rsa)}-bit key`);
+  }
+  return callRaw('priv_enc', T, rsa, RSA_PKCS1_PADDING);
+}
+
+/** False for a bad signature of any shape. An unknown hash, a digest of the wrong length or an empty key throws. */
+export function RSA_verify(type: number, digest: Uint8Array, signature: Uint8Array, rsa: RSA): boolean {
+  refusePssOnly(rsa);
+  const { method } = stateOf(rsa);
+  const [m, sig] = [asBytes(digest, 'digest'), asBytes(signature, 'signature')];
+  if (methodState(method).slots.verify) {
+    // Not "truthy": -1 is how C reports an error.
+    const verdict = callSlot(method, 'verify', asInt(type, 'type'), m, sig, rsa);
+    return verdict === true || verdict === 1;
+  }
+  const T = digestInfo(type, m);
+  return verifyWith(sig, rsa, RSA_PKCS1_PADDING, (recovered) => recovered.equals(T));
+}
+
+function pssParameters(rsa: RSA, digest: Buffer, md: number, mgf1Md: number | null, saltLength: number): PssParameters {
+  const hash = paddingHash(md, 'md');
+  checkDigest(hash, digest);
+  checkSaltLength(asInt(saltLength, 'saltLength'));
+  const mgf1 = paddingHash(mgf1Md || md, 'mgf1Md');
+  const limits = stateOf(rsa).material.pssOnly;
+  if (limits?.md && (limits.md !== hash.nid || limits.mgf1Md !== mgf1.nid)) {
+    const [required, mask] = [paddingHash(limits.md, 'md'), paddingHash(limits.mgf1Md, 'mgf1Md')];
+    fail('RSA_R_DIGEST_NOT_ALLOWED', `this RSA-PSS key takes only ${required.name}, with MGF1 on ${mask.name}`);
+  }
+  return { hash, mgf1, saltLength, minSaltLength: limits?.minSaltLength ?? 0 };
+}
+
+/** An RSASSA-PSS signature of a digest. A null `mgf1Md` means `md`; `saltLength` is bytes or one of RSA_PSS_SALTLEN_*. */
+export function RSA_sign_pss_mgf1(
+  rsa: RSA,
+  digest: Uint8Array,
+  md: number,
+  mgf1Md: number | null,
+  saltLength: number,
+): Buffer {
+  const mHash = asBytes(digest, 'digest');
+  const block = encodePss(mHash, RSA_bits(rsa), pssParameters(rsa, mHash, md, mgf1Md, saltLength));
+  return callRaw('priv_enc', block, rsa, RSA_NO_PADDING);
+}
+
+/** Like RSA_verify, for PSS. RSA_PSS_SALTLEN_AUTO accepts any salt length. */
+export function RSA_verify_pss_mgf1(
+  rsa: RSA,
+  digest: Uint8Array,
+  md: number,
+  mgf1Md: number | null,
+  saltLength: number,
+  signature: Uint8Array,
+): boolean {
+  const mHash = asBytes(digest, 'digest');
+  const parameters = pssParameters(rsa, mHash, md, mgf1Md, saltLength);
+  return verifyWith(asBytes(signature, 'signature'), rsa, RSA_NO_PADDING, (recovered) =>
+    verifyPss(mHash, toBlock(recovered, RSA_size(rsa)), RSA_bits(rsa), parameters),
+  );
+}
