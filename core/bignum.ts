@@ -34,6 +34,13 @@ export function product(values: readonly bigint[]): bigint {
   return values.reduce((all, value) => all * value, 1n);
 }
 
+/** Rounded down, by Newton's method. */
+export function squareRoot(value: bigint): bigint {
+  let root = 1n << BigInt(Math.ceil(bitLength(value) / 2));
+  while (root * root > value) root = (root + value / root) / 2n;
+  return root;
+}
+
 /** Carmichael's function of a product of distinct primes. */
 export function lambda(primes: readonly bigint[]): bigint {
   return primes.reduce((all, prime) => (all / gcd(all, prime - 1n)) * (prime - 1n), 1n);

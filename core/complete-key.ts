@@ -1,4 +1,4 @@
-import { gcd, modPow, product } from './bignum.js';
+import { gcd, modPow, product, squareRoot } from './bignum.js';
 import { fail } from './error-queue.js';
 import {
   cachedOnMaterial,
@@ -20,10 +20,22 @@ function wrongExponent(): never {
   fail('RSA_R_D_E_NOT_CONGRUENT_TO_1', 'd is not the private exponent for this n and e');
 }
 
+/** The direct way, for two primes and a small e (NIST SP 800-56B, C.2). It needs no exponentiation. */
+function solveForPrimes(n: bigint, k: bigint): bigint[] | null {
+  const a = k * gcd(n - 1n, k);
+  const b = (n - (a % n)) / (a / n + 1n) + 1n;
+  if (b * b <= 4n * n) return null;
+  const root = squareRoot(b * b - 4n * n);
+  const primes = [(b + root) / 2n, (b - root) / 2n];
+  return product(primes) === n && primes.every((prime) => prime > 1n && k % (prime - 1n) === 0n) ? primes : null;
+}
+
 /** Factors n from a pair of exponents (NIST SP 800-56B, C.1), carried on until every prime is found. */
 function recoverPrimes(n: bigint, e: bigint, d: bigint): bigint[] {
   const k = d * e - 1n;
   if (k <= 0n) wrongExponent();
+  const solved = solveForPrimes(n, k);
+  if (solved) return solved;
   // A repeated prime divides k, and no number of tries would split it.
   if (gcd(k, n) !== 1n && n > 1n << 64n) wrongExponent();
   let r = k;

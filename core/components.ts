@@ -10,14 +10,18 @@ type Component = Exclude<keyof Material, 'extra' | 'pssOnly'>;
 type Nullable = bigint | null;
 
 /** Null keeps the old value, so nothing can be unset. Every component but d must end up set. */
-function assign(rsa: RSA, values: Partial<Record<Component, Nullable>>): void {
-  const state = stateOf(rsa);
-  const material = { ...state.material };
+export function withComponents(old: Material, values: Partial<Record<Component, Nullable>>): Material {
+  const material = { ...old };
   for (const name of Object.keys(values) as Component[]) {
     material[name] = orNull(asBignum, values[name], name) ?? material[name];
     if (material[name] === null && name !== 'd') fail('RSA_R_VALUE_MISSING', `${name} is required the first time`);
   }
-  state.material = material;
+  return material;
+}
+
+function assign(rsa: RSA, values: Partial<Record<Component, Nullable>>): void {
+  const state = stateOf(rsa);
+  state.material = withComponents(state.material, values);
 }
 
 export function RSA_set0_key(rsa: RSA, n: Nullable, e: Nullable, d: Nullable = null): void {
@@ -35,18 +39,19 @@ export function RSA_set0_crt_params(rsa: RSA, dmp1: Nullable, dmq1: Nullable, iq
 /** More than any operation takes; like libcrypto, the setter leaves that refusal to them. */
 const MAX_TRIPLETS = 16;
 
-/** Replaces all primes after p and q, with their exponents and coefficients. */
-export function RSA_set0_multi_prime_params(rsa: RSA, primes: bigint[], exps: bigint[], coeffs: bigint[]): void {
-  const state = stateOf(rsa);
+export function withExtraPrimes(old: Material, primes: bigint[], exps: bigint[], coeffs: bigint[]): Material {
   const [r, d, t] = [asBignums(primes, 'primes'), asBignums(exps, 'exps'), asBignums(coeffs, 'coeffs')];
   if (r.length === 0 || r.length > MAX_TRIPLETS || d.length !== r.length || t.length !== r.length) {
     invalid('primes, exps and coeffs', `of one length, from 1 to ${MAX_TRIPLETS}`);
   }
-  if (state.material.p === null) fail('RSA_R_VALUE_MISSING', 'set p and q before the other primes');
-  state.material = {
-    ...state.material,
-    extra: r.map((prime, i) => ({ r: prime, d: d[i] as bigint, t: t[i] as bigint })),
-  };
+  if (old.p === null) fail('RSA_R_VALUE_MISSING', 'set p and q before the other primes');
+  return { ...old, extra: r.map((prime, i) => ({ r: prime, d: d[i] as bigint, t: t[i] as bigint })) };
+}
+
+/** Replaces all primes after p and q, with their exponents and coefficients. */
+export function RSA_set0_multi_prime_params(rsa: RSA, primes: bigint[], exps: bigint[], coeffs: bigint[]): void {
+  const state = stateOf(rsa);
+  state.material = withExtraPrimes(state.material, primes, exps, coeffs);
 }
 
 export function RSA_get0_key(rsa: RSA): { n: Nullable; e: Nullable; d: Nullable } {

@@ -6,6 +6,8 @@ export interface RsaErrorOptions {
   errors?: readonly number[];
   /** @internal */
   status?: number;
+  /** @internal */
+  retryAfterMs?: number;
 }
 
 /** The one error that `core` and the client throw. */
@@ -21,6 +23,8 @@ export class RsaError extends Error {
   readonly errors: readonly number[];
   /** The gRPC status, where the error came over the network. */
   declare readonly status?: number;
+  /** Where it is set, the call did not run and may succeed after this long. */
+  declare readonly retryAfterMs?: number;
 
   constructor(code: ErrorCode, message?: string, options: RsaErrorOptions = {}) {
     super(message ?? reasonText(code), 'cause' in options ? { cause: options.cause } : undefined);
@@ -29,6 +33,7 @@ export class RsaError extends Error {
     this.reason = ERR_GET_REASON(this.errors[0] ?? 0);
     this.lib = ERR_GET_LIB(this.errors[0] ?? 0);
     if (options.status !== undefined) this.status = options.status;
+    if (options.retryAfterMs) this.retryAfterMs = options.retryAfterMs;
   }
 }
 

@@ -76,9 +76,9 @@ export function newKey(implementation: Implementation, restore?: (state: KeyStat
   return rsa;
 }
 
-/** A new key on the default implementation that holds these numbers. */
-export function keyFrom(material: Material): RSA {
-  const rsa = RSA_new();
+/** A new key that holds these numbers. */
+export function keyFrom(material: Material, implementation: Implementation = defaultImplementation()): RSA {
+  const rsa = newKey(implementation);
   stateOf(rsa).material = material;
   if (material.pssOnly) stateOf(rsa).flags |= RSA_FLAG_TYPE_RSASSAPSS;
   return rsa;

@@ -16,13 +16,16 @@ export function asKeyFile(bytes: Uint8Array | string): Buffer {
   return file;
 }
 
-/** The numbers of the key in a file. Those that its format leaves out are worked out, so every form gives the same key. */
 export function readMaterial(bytes: Uint8Array | string, passphrase: ReadKeyOptions['passphrase']): Material {
-  const material = detectKey(asKeyFile(bytes), orNull(asPassphrase, passphrase, 'passphrase'));
+  return detectKey(asKeyFile(bytes), orNull(asPassphrase, passphrase, 'passphrase'));
+}
+
+/** Works out the numbers that a format leaves out, so that every form gives the same key. */
+export function withCrt(material: Material): Material {
   return material.d === null || hasCrt(material) ? material : { ...completeKey(material), pssOnly: material.pssOnly };
 }
 
 /** Reads a private or public key, detecting its format. It does not check the key: RSA_check_key does. */
 export function readKey(bytes: Uint8Array | string, options: ReadKeyOptions | null = null): RSA {
-  return keyFrom(readMaterial(bytes, options?.passphrase));
+  return keyFrom(withCrt(readMaterial(bytes, options?.passphrase)));
 }

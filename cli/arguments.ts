@@ -1,0 +1,40 @@
+// Parsers for the values of flags.
+import { InvalidArgumentError } from 'commander';
+import { parseDuration } from '../server/config/kinds.js';
+
+export function wholeNumber(text: string): number {
+  if (!/^\d{1,9}$/.test(text) || Number(text) === 0)
+    throw new InvalidArgumentError('It must be a whole number from 1.');
+  return Number(text);
+}
+
+export function positiveNumber(text: string): number {
+  if (!/^\d*\.?\d+$/.test(text) || Number(text) === 0) throw new InvalidArgumentError('It must be a number above 0.');
+  return Number(text);
+}
+
+export function time(text: string): number {
+  const seconds = parseDuration(text);
+  if (seconds === undefined || seconds >= 2 ** 32)
+    throw new InvalidArgumentError('It must be seconds, or a time such as 15m, 12h or 90d.');
+  return seconds;
+}
+
+export function wholeSeconds(text: string): number {
+  return Math.ceil(time(text));
+}
+
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+/** For a flag that may be repeated, and may hold several values with commas between them. */
+export function commaList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(',').map((item) => item.trim())];
+}
+
+export function label(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const at = text.indexOf('=');
+  if (at < 1) throw new InvalidArgumentError('It must be NAME=VALUE.');
+  return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
+}

@@ -1,0 +1,98 @@
+// Finds the server and the credentials: from flags, from RSAD_* variables, or from a local server's data directory.
+import { X509Certificate } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import type { ConnectOptions, TlsOptions } from '../client/index.js';
+import { formatAddress, isLoopback, parseAddress } from '../proto/address.js';
+import { defaultDataDir } from '../server/config/settings.js';
+import { type Announcement, dataFiles } from '../server/data-dir.js';
+import { CliError, EXIT } from './exit-codes.js';
+import { readInput, readSecret } from './io.js';
+
+export interface ConnectionFlags {
+  address?: string;
+  dataDir?: string;
+  tokenFile?: string;
+  tlsCa?: string;
+  tlsClientCert?: string;
+  tlsClientKey?: string;
+  tlsServerName?: string;
+  tls?: boolean;
+  plaintext?: boolean;
+  timeout?: number;
+}
+
+/** A file left by a server that was killed is ignored: its port may be someone else's by now. */
+function runningServer(dataDir: string): Announcement | null {
+  try {
+    const announcement: Announcement = JSON.parse(readFileSync(dataFiles(dataDir).announcement, 'utf8'));
+    process.kill(announcement.pid, 0);
+    return announcement;
+  } catch {
+    return null;
+  }
+}
+
+function dialable(address: string): string {
+  const parsed = parseAddress(address);
+  const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[parsed?.host ?? ''];
+  return parsed && host ? formatAddress({ ...parsed, host }) : address;
+}
+
+function isSameServer(given: string, announced: string): boolean {
+  const [a, b] = [parseAddress(given), parseAddress(dialable(announced))];
+  return (
+    a !== null &&
+    b !== null &&
+    a.port === b.port &&
+    (a.host === b.host || (a.host === 'localhost' && isLoopback(b.host)))
+  );
+}
+
+/** Trusts exactly the certificate that the local server uses, under a name that it has. */
+async function pinned(path: string): Promise<TlsOptions> {
+  const ca = await readInput(path);
+  const { subjectAltName = '', subject } = new X509Certificate(ca);
+  const name = /(?:DNS|IP Address):([^,]+)/.exec(subjectAltName)?.[1] ?? /^CN=(.*)$/m.exec(subject)?.[1];
+  return { ca, serverName: name?.replace('*', 'any') };
+}
+
+async function tlsOf(flags: ConnectionFlags, local: Announcement | null): Promise<ConnectOptions['tls']> {
+  if (flags.plaintext) return false;
+  if (Boolean(flags.tlsClientCert) !== Boolean(flags.tlsClientKey))
+    throw new CliError('--tls-client-cert and --tls-client-key go together');
+  const tls: TlsOptions = {
+    ...(local?.tlsCert && !flags.tlsCa && (await pinned(local.tlsCert))),
+    ...(flags.tlsCa && { ca: await readInput(flags.tlsCa) }),
+    ...(flags.tlsClientCert && {
+      cert: await readInput(flags.tlsClientCert),
+      key: await readInput(flags.tlsClientKey),
+    }),
+    ...(flags.tlsServerName && { serverName: flags.tlsServerName }),
+  };
+  if (flags.tls || Object.keys(tls).length > 0) return tls;
+  return local ? false : undefined;
+}
+
+export async function discover(flags: ConnectionFlags): Promise<ConnectOptions> {
+  const dataDir = flags.dataDir || defaultDataDir();
+  const running = runningServer(dataDir);
+  const address = flags.address || (running && dialable(running.address));
+  if (!address) {
+    throw new CliError(
+      `no server is running on the data directory ${dataDir}; start one with "rsad serve", or give --data-dir or --address`,
+      EXIT.unavailable,
+    );
+  }
+  const local = running && isSameServer(address, running.address) ? running : null;
+
+  let token = flags.tokenFile ? await readSecret(flags.tokenFile) : process.env.RSAD_TOKEN;
+  if (!token && !flags.tlsClientCert) {
+    // The admin token goes only to its own server, or where the user named both it and the address.
+    const { adminToken } = dataFiles(dataDir);
+    if (!(local || flags.dataDir) || !existsSync(adminToken))
+      throw new CliError('there is no token: set RSAD_TOKEN, or give --token-file', EXIT.denied);
+    token = await readSecret(adminToken);
+  }
+  const timeoutMs = flags.timeout === undefined ? undefined : flags.timeout * 1000;
+  return { address, token, tls: await tlsOf(flags, local), timeoutMs, slowTimeoutMs: timeoutMs };
+}

@@ -1,0 +1,57 @@
+import { type Command, Option } from 'commander';
+import type { RsadClient } from '../client/index.js';
+import { time } from './arguments.js';
+import { type ConnectionFlags, discover } from './discovery.js';
+import type { Printing } from './print.js';
+
+export type Flags<T = object> = T & ConnectionFlags & Printing;
+
+export function addConnectionFlags(command: Command): Command {
+  return command
+    .option('--json', 'print JSON')
+    .optionsGroup('Connection (a server on this machine is found without these):')
+    .addOption(new Option('--address <host:port>', 'the server, or several with commas').env('RSAD_ADDRESS'))
+    .addOption(new Option('--data-dir <dir>', "a local server's data directory").env('RSAD_DATA_DIR'))
+    .addOption(new Option('--token-file <file>', 'a file with the token; or set RSAD_TOKEN').env('RSAD_TOKEN_FILE'))
+    .option('--tls', 'use TLS even to a loopback address')
+    .addOption(new Option('--tls-ca <file>', 'the certificates to trust').env('RSAD_TLS_CA'))
+    .addOption(
+      new Option('--tls-client-cert <file>', 'a client certificate, in place of a token').env('RSAD_TLS_CLIENT_CERT'),
+    )
+    .addOption(new Option('--tls-client-key <file>', "that certificate's key").env('RSAD_TLS_CLIENT_KEY'))
+    .option('--tls-server-name <name>', "the name to expect in the server's certificate")
+    .option('--plaintext', 'use no TLS, even to an address that is not loopback')
+    .option('--timeout <time>', "each call's deadline", time);
+}
+
+/** Finishes a command that talks to a server. `action` gets the client, the flags, and then the operands. */
+export function remote<T = object>(
+  command: Command,
+  action: (client: RsadClient, flags: Flags<T>, ...operands: never[]) => Promise<void>,
+): void {
+  addConnectionFlags(command).action(async () => {
+    const flags = command.opts<Flags<T>>();
+    const options = await discover(flags);
+    // Loaded late, so that --help and usage errors are quick.
+    const client = await (await import('../client/index.js')).connect(options);
+    try {
+      await action(client, flags, ...(command.processedArgs as never[]));
+    } finally {
+      await client.close();
+    }
+  });
+}
+
+export async function allPages<Page extends { nextPageToken: string | null }, T>(
+  fetch: (page: { pageSize: number; pageToken: string | null }) => Promise<Page>,
+  itemsOf: (page: Page) => T[],
+): Promise<T[]> {
+  const items: T[] = [];
+  let pageToken: string | null = null;
+  do {
+    const page: Page = await fetch({ pageSize: 1000, pageToken });
+    items.push(...itemsOf(page));
+    pageToken = page.nextPageToken;
+  } while (pageToken);
+  return items;
+}

@@ -1,0 +1,126 @@
+import { asFunction, orNull } from '../core/arguments.js';
+import { callUser } from '../core/callbacks.js';
+import { ErrorQueue } from '../core/error-queue.js';
+import { RsaError } from '../core/errors.js';
+import * as reasons from '../core/reasons.js';
+import type { Operation } from '../proto/generated/types/rsad/v1/Operation.js';
+import type { Request } from '../proto/index.js';
+import { Catalog } from './catalog.js';
+import type { CallOptions, Connection } from './connection.js';
+import { Leases } from './leases.js';
+import { Merger, type TransportName } from './merger.js';
+import type { Result } from './transports.js';
+
+export interface OperationOptions extends CallOptions {
+  /** Told which version of the key was used, before the call resolves. */
+  onKeyVersion?: (version: number) => void;
+}
+
+/** As in `core`. Throwing cancels the generation. */
+export type ProgressCallback = (stage: number, n: number) => void;
+
+/** What the generated methods stand on, and the C functions that need no server. */
+export class ClientBase {
+  /** @internal */
+  protected readonly connection: Connection;
+  /** @internal */
+  protected readonly leases: Leases;
+  /** @internal */
+  protected readonly catalog: Catalog = new Catalog();
+  readonly #merger: Merger;
+  readonly #errors = new ErrorQueue();
+
+  /** @internal */
+  constructor(connection: Connection, transport: TransportName) {
+    this.connection = connection;
+    this.leases = new Leases(connection);
+    this.#merger = new Merger(connection, transport);
+  }
+
+  /** @internal Runs a method's body, so that a bad argument rejects like any failure, and queues the error. */
+  protected run<T>(body: () => Promise<T>): Promise<T> {
+    return body().catch((error: unknown) => {
+      if (error instanceof RsaError) this.#errors.push(error.errors);
+      throw error;
+    });
+  }
+
+  /** @internal */
+  protected async operate(operation: Operation, options: OperationOptions | undefined): Promise<Result> {
+    const result = await this.#merger.submit(operation, options);
+    if (result.errors.length > 0) this.#errors.push(result.errors);
+    options?.onKeyVersion?.(result.keyVersion);
+    return result;
+  }
+
+  /** @internal */
+  protected async withProgress(
+    request: Request<'GenerateKey'>,
+    cb: ProgressCallback | null,
+    options?: CallOptions,
+  ): Promise<{ revision: number }> {
+    const report = orNull(asFunction<ProgressCallback>, cb, 'cb');
+    let revision = 0;
+    const receive = (message: { stage: number; n: number; revision: number }): void => {
+      if (message.revision) revision = message.revision;
+      else
+        callUser(
+          () => 'the progress callback',
+          () => void report?.(message.stage, message.n),
+        );
+    };
+    await this.connection.download('GenerateKey', request, receive, options);
+    return { revision };
+  }
+
+  /** Fails the calls that are under way. Scratch keys that were not freed last until their lease ends. */
+  async close(): Promise<void> {
+    this.leases.stop();
+    this.connection.close();
+  }
+
+  /** Removes and returns the oldest error on this client's queue, or 0. */
+  async ERR_get_error(): Promise<number> {
+    return this.#errors.shift();
+  }
+
+  async ERR_peek_error(): Promise<number> {
+    return this.#errors.first();
+  }
+
+  async ERR_peek_last_error(): Promise<number> {
+    return this.#errors.last();
+  }
+
+  async ERR_clear_error(): Promise<void> {
+    this.#errors.drain();
+  }
+
+  async ERR_GET_LIB(error: number): Promise<number> {
+    return reasons.ERR_GET_LIB(error);
+  }
+
+  async ERR_GET_REASON(error: number): Promise<number> {
+    return reasons.ERR_GET_REASON(error);
+  }
+
+  async ERR_lib_error_string(error: number): Promise<string | null> {
+    return reasons.ERR_lib_error_string(error);
+  }
+
+  async ERR_reason_error_string(error: number): Promise<string | null> {
+    return reasons.ERR_reason_error_string(error);
+  }
+
+  async ERR_error_string(error: number): Promise<string> {
+    return reasons.ERR_error_string(error);
+  }
+
+  async RSA_null_method(): Promise<null> {
+    return null;
+  }
+
+  async RSA_PKCS1_null_method(): Promise<null> {
+    return null;
+  }
+}

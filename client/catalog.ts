@@ -1,0 +1,49 @@
+import type { Engine__Output } from '../proto/generated/types/rsad/v1/Engine.js';
+import type { Method__Output } from '../proto/generated/types/rsad/v1/Method.js';
+import { present } from './wire.js';
+
+/** An RSA_METHOD on the server. */
+export interface MethodHandle {
+  readonly name: string;
+  readonly flags: number;
+  /** The slots that it fills. */
+  readonly slots: readonly string[];
+  /** False for a key's method whose plugin is absent. */
+  readonly loaded: boolean;
+}
+
+/** An ENGINE on the server. */
+export interface EngineHandle {
+  readonly id: string;
+  readonly name: string;
+  readonly method: MethodHandle | null;
+}
+
+/** Gives one object for each method and engine, so that `===` compares them as C compares pointers. */
+export class Catalog {
+  readonly #known = new Map<string, object>();
+
+  #intern<T extends object>(key: string, value: T): T {
+    const handle = Object.assign(this.#known.get(key) ?? {}, value);
+    this.#known.set(key, handle);
+    return handle;
+  }
+
+  method(message: Method__Output | null): MethodHandle {
+    const { name, flags, slots, loaded } = present(message);
+    return this.#intern(`method ${name}`, { name, flags, slots, loaded });
+  }
+
+  methods(messages: Method__Output[]): MethodHandle[] {
+    return messages.map((message) => this.method(message));
+  }
+
+  engine(message: Engine__Output | null): EngineHandle {
+    const { id, name, method } = present(message);
+    return this.#intern(`engine ${id}`, { id, name, method: method && this.method(method) });
+  }
+
+  engines(messages: Engine__Output[]): EngineHandle[] {
+    return messages.map((message) => this.engine(message));
+  }
+}

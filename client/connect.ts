@@ -1,0 +1,71 @@
+import { readFileSync } from 'node:fs';
+import { invalid } from '../core/arguments.js';
+import { fail } from '../core/error-queue.js';
+import { messageOf } from '../core/errors.js';
+import { DEFAULT_ADDRESS } from '../proto/index.js';
+import { AdminMethods } from './admin-methods.js';
+import { asDuration, Connection } from './connection.js';
+import { openEndpoint, type TlsOptions } from './endpoint.js';
+import type { TransportName } from './merger.js';
+
+export interface ConnectOptions {
+  /** HOST:PORT, or several. By default RSAD_ADDRESS (comma-separated), or else 127.0.0.1:7412. */
+  address?: string | readonly string[];
+  /** By default, RSAD_TOKEN. */
+  token?: string;
+  /** By default TLS is on, except to a loopback address, and RSAD_TLS_CA names a file of certificates to trust. */
+  tls?: boolean | TlsOptions;
+  /** The default deadline of a call: 30 seconds. */
+  timeoutMs?: number;
+  /** The default deadline of a call that generates, reads or checks a key: 10 minutes. */
+  slowTimeoutMs?: number;
+  /** How long a call keeps trying a server that is away or overloaded: 5 seconds. 0 turns retries off. */
+  retryMs?: number;
+  /** How often to ping a quiet connection: 10 seconds. It is dropped if no answer comes in half of that. */
+  keepaliveMs?: number;
+  /** How operations travel. By default 'batch', which merges concurrent calls. */
+  transport?: TransportName;
+  /** Aborts connecting. */
+  signal?: AbortSignal;
+}
+
+export class RsadClient extends AdminMethods {}
+
+function tlsFromEnvironment(): TlsOptions | undefined {
+  const path = process.env.RSAD_TLS_CA;
+  try {
+    return path ? { ca: readFileSync(path) } : undefined;
+  } catch (error) {
+    fail('ERR_R_PASSED_INVALID_ARGUMENT', `RSAD_TLS_CA cannot be read: ${messageOf(error)}`);
+  }
+}
+
+/** Connects and checks the credentials, so that a wrong address or token fails here. */
+export async function connect(options: ConnectOptions = {}): Promise<RsadClient> {
+  const { address = process.env.RSAD_ADDRESS || DEFAULT_ADDRESS, transport = 'batch' } = options;
+  const addresses = typeof address === 'string' ? address.split(',').map((item) => item.trim()) : address;
+  if (!Array.isArray(addresses) || addresses.length === 0) invalid('address', 'HOST:PORT or a list of them');
+  if (!['batch', 'stream', 'unary'].includes(transport)) invalid('transport', 'batch, stream or unary');
+  // Trimmed, as it often comes straight from a file; checked, as gRPC's own complaint would quote it.
+  const token = String(options.token ?? process.env.RSAD_TOKEN ?? '').trim();
+  if (!/^[!-~]{0,512}$/.test(token)) invalid('token', 'up to 512 printable ASCII characters with no spaces');
+  const settings = {
+    token,
+    timeoutMs: asDuration(options.timeoutMs ?? 30_000, 'timeoutMs'),
+    slowTimeoutMs: asDuration(options.slowTimeoutMs ?? 600_000, 'slowTimeoutMs'),
+    retryMs: asDuration(options.retryMs ?? 5000, 'retryMs'),
+  };
+  const tls = options.tls ?? tlsFromEnvironment();
+  const keepaliveMs = asDuration(options.keepaliveMs ?? 10_000, 'keepaliveMs');
+  const connection = new Connection(
+    addresses.map((item) => openEndpoint(item, tls, keepaliveMs)),
+    settings,
+  );
+  try {
+    await connection.unary('WhoAmI', {}, { signal: options.signal, retryMs: Math.min(settings.retryMs, 500) });
+  } catch (error) {
+    connection.close();
+    throw error;
+  }
+  return new RsadClient(connection, transport);
+}

@@ -1,0 +1,215 @@
+// Makes calls: picks an endpoint, applies the deadline and the abort signal, and retries where a repeat is safe.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type ClientDuplexStream, connectivityState, Metadata, type ServiceError, status } from '@grpc/grpc-js';
+import { invalid } from '../core/arguments.js';
+import { RsaError } from '../core/errors.js';
+import {
+  type ReceivedResponse,
+  type Request,
+  RPCS,
+  type RpcName,
+  type RpcOfKind,
+  rpcDefinition,
+} from '../proto/index.js';
+import type { Endpoint } from './endpoint.js';
+import { aborted, closed, fromServiceError, timedOut } from './errors.js';
+
+export interface CallOptions {
+  /** Aborting fails the call with RSAD_R_CANCELLED. */
+  signal?: AbortSignal;
+  /** The call's deadline, retries included. */
+  timeoutMs?: number;
+}
+
+export interface ConnectionSettings {
+  token: string | undefined;
+  timeoutMs: number;
+  slowTimeoutMs: number;
+  retryMs: number;
+}
+
+interface Attempt {
+  endpoint: Endpoint;
+  deadline: number;
+  /** Registers the way to cancel the call that was just started. */
+  started: (cancel: () => void) => void;
+}
+
+export type OperationStream = ClientDuplexStream<Request<'Stream'>, ReceivedResponse<'Stream'>>;
+
+/** The longest that a timer can wait. */
+const MAX_TIMEOUT_MS = 2 ** 31 - 1;
+
+export function asDuration(value: number, name: string): number {
+  if (typeof value !== 'number' || !(value >= 0)) invalid(name, 'a number of milliseconds');
+  return Math.min(value, MAX_TIMEOUT_MS);
+}
+
+export class Connection {
+  readonly #endpoints: Endpoint[];
+  readonly #metadata = new Metadata();
+  readonly #cancellers = new Set<() => void>();
+  readonly timeoutMs: number;
+  readonly retryMs: number;
+  readonly #slowTimeoutMs: number;
+  #turn = 0;
+  #closed = false;
+
+  constructor(endpoints: Endpoint[], { token, timeoutMs, slowTimeoutMs, retryMs }: ConnectionSettings) {
+    this.#endpoints = endpoints;
+    if (token) this.#metadata.set('authorization', `Bearer ${token}`);
+    this.timeoutMs = timeoutMs;
+    this.#slowTimeoutMs = slowTimeoutMs;
+    this.retryMs = retryMs;
+  }
+
+  get closed(): boolean {
+    return this.#closed;
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const cancel of this.#cancellers) cancel();
+    for (const { client } of this.#endpoints) client.close();
+  }
+
+  /** How long to wait before trying again, or null if the error is final. `failures` counts from 0. */
+  retryDelay(error: unknown, safe: boolean, failures: number): number | null {
+    if (!(error instanceof RsaError)) return null;
+    if (!error.retryAfterMs && !(safe && error.status === status.UNAVAILABLE)) return null;
+    // The jitter keeps callers that failed together from returning together.
+    return Math.max(error.retryAfterMs ?? 0, Math.min(10 * 2 ** failures, 500)) * (1 + Math.random() / 2);
+  }
+
+  /** The next connected endpoint. If none connects by `patience`, any: the call on it then fails with the cause. */
+  async #pick(patience: number, deadline: number, signal?: AbortSignal): Promise<Endpoint> {
+    const count = this.#endpoints.length;
+    for (let pause = 1; ; pause = Math.min(pause * 1.5, 50)) {
+      if (signal?.aborted) throw aborted(signal);
+      if (this.#closed) throw closed();
+      const states = this.#endpoints.map(({ client }) => client.getChannel().getConnectivityState(true));
+      for (let tried = 0; tried < count; tried++) {
+        this.#turn = (this.#turn + 1) % count;
+        if (states[this.#turn] === connectivityState.READY) return this.#endpoints[this.#turn] as Endpoint;
+      }
+      const failed = states.indexOf(connectivityState.TRANSIENT_FAILURE);
+      const allFailed = states.every((state) => state === connectivityState.TRANSIENT_FAILURE);
+      const now = Date.now();
+      if (failed >= 0 && ((allFailed && now >= patience) || now + 2 * pause >= deadline))
+        return this.#endpoints[failed] as Endpoint;
+      if (now >= deadline) throw timedOut();
+      await sleep(pause);
+    }
+  }
+
+  async #call<T>(name: RpcName, options: Options | undefined, send: (attempt: Attempt) => Promise<T>): Promise<T> {
+    const { signal, timeoutMs, safe = RPCS[name].safe, retryMs = this.retryMs } = options ?? {};
+    const deadline =
+      Date.now() + asDuration(timeoutMs ?? (RPCS[name].slow ? this.#slowTimeoutMs : this.timeoutMs), 'timeoutMs');
+    let patience = Date.now() + retryMs;
+    for (let failures = 0; ; failures++) {
+      const endpoint = await this.#pick(patience, deadline, signal);
+      if (signal?.aborted) throw aborted(signal);
+      if (this.#closed) throw closed();
+      const sentAt = Date.now();
+      let cancel = (): void => {};
+      const started = (canceller: () => void): void => {
+        cancel = canceller;
+        this.#cancellers.add(cancel);
+        signal?.addEventListener('abort', cancel);
+      };
+      let delay: number | null;
+      try {
+        return await send({ endpoint, deadline, started });
+      } catch (error) {
+        if (signal?.aborted) throw aborted(signal);
+        if (this.#closed) throw closed();
+        // Waiting on a server that went silent does not use up the time for retries.
+        patience += Date.now() - sentAt;
+        delay = this.retryDelay(error, safe, failures);
+        if (delay === null || Date.now() + delay >= Math.min(patience, deadline)) throw error;
+      } finally {
+        this.#cancellers.delete(cancel);
+        signal?.removeEventListener('abort', cancel);
+      }
+      await sleep(delay, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  unary<N extends RpcOfKind<'unary'>>(name: N, request: Request<N>, options?: Options): Promise<ReceivedResponse<N>> {
+    const { path, requestSerialize, responseDeserialize } = rpcDefinition(name);
+    return this.#call(name, options, ({ endpoint, deadline, started }) => {
+      return new Promise((resolve, reject) => {
+        const done = (error: ServiceError | null, reply?: ReceivedResponse<N>): void =>
+          error ? reject(fromServiceError(error, endpoint.address)) : resolve(reply as ReceivedResponse<N>);
+        const call = endpoint.client.makeUnaryRequest(
+          path,
+          requestSerialize,
+          responseDeserialize,
+          request,
+          this.#metadata,
+          { deadline },
+          done,
+        );
+        started(() => call.cancel());
+      });
+    });
+  }
+
+  /** Hands each message to `receive`. If that throws, the call is cancelled. */
+  download<N extends RpcOfKind<'download'>>(
+    name: N,
+    request: Request<N>,
+    receive: (message: ReceivedResponse<N>) => unknown,
+    options?: CallOptions,
+  ): Promise<void> {
+    const { path, requestSerialize, responseDeserialize } = rpcDefinition(name);
+    return this.#call(name, options, async ({ endpoint, deadline, started }) => {
+      const call = endpoint.client.makeServerStreamRequest(
+        path,
+        requestSerialize,
+        responseDeserialize,
+        request,
+        this.#metadata,
+        { deadline },
+      );
+      started(() => call.cancel());
+      let failure: unknown;
+      // A cancelled call emits an error after the loop has stopped listening.
+      call.on('error', (error) => {
+        failure = error;
+      });
+      try {
+        for await (const message of call) await receive(message);
+      } catch (error) {
+        call.cancel();
+        throw error === failure ? fromServiceError(error as ServiceError, endpoint.address) : error;
+      }
+    });
+  }
+
+  /** Opens the operation stream and hands it to `use`. Settles when the stream ends. */
+  duplex(use: (stream: OperationStream) => void): Promise<void> {
+    const { path, requestSerialize, responseDeserialize } = rpcDefinition('Stream');
+    return this.#call('Stream', undefined, ({ endpoint, started }) => {
+      return new Promise((resolve, reject) => {
+        const stream = endpoint.client.makeBidiStreamRequest(
+          path,
+          requestSerialize,
+          responseDeserialize,
+          this.#metadata,
+        );
+        started(() => stream.cancel());
+        stream.on('error', (error: ServiceError) => reject(fromServiceError(error, endpoint.address)));
+        stream.on('end', resolve);
+        use(stream);
+      });
+    });
+  }
+}
+
+interface Options extends CallOptions {
+  /** The request carries an id that makes a repeat harmless. */
+  safe?: boolean;
+  retryMs?: number;
+}

@@ -1,0 +1,67 @@
+// One gRPC channel: to an address, or to every address that a DNS name has.
+import { isIP } from 'node:net';
+import { checkServerIdentity, createSecureContext } from 'node:tls';
+import { type ChannelCredentials, type ChannelOptions, Client, credentials } from '@grpc/grpc-js';
+import { invalid } from '../core/arguments.js';
+import { fail } from '../core/error-queue.js';
+import { messageOf, quote } from '../core/errors.js';
+import { isLoopback, parseAddress } from '../proto/address.js';
+import { MAX_MESSAGE_BYTES } from '../proto/index.js';
+
+export interface TlsOptions {
+  /** The certificates to trust, as PEM. By default, Node's. */
+  ca?: string | Uint8Array;
+  /** This client's certificate and key, as PEM, where the server knows it by certificate. */
+  cert?: string | Uint8Array;
+  key?: string | Uint8Array;
+  /** The name to expect in the server's certificate. By default, the address's host. */
+  serverName?: string;
+}
+
+export interface Endpoint {
+  address: string;
+  client: Client;
+}
+
+function tlsCredentials({ ca, cert, key }: TlsOptions, name: string): ChannelCredentials {
+  const pem = (value?: string | Uint8Array): Buffer | undefined => (value === undefined ? value : Buffer.from(value));
+  try {
+    // A partial chain lets the caller pin the server's own certificate.
+    const context = createSecureContext({ ca: pem(ca), cert: pem(cert), key: pem(key), allowPartialTrustChain: true });
+    return credentials.createFromSecureContext(context, {
+      checkServerIdentity: (_host, certificate) => checkServerIdentity(name, certificate),
+    });
+  } catch (error) {
+    fail('ERR_R_PASSED_INVALID_ARGUMENT', `the TLS options cannot be used: ${messageOf(error)}`);
+  }
+}
+
+/** With `tls` undefined, plain text is for loopback only: the token travels with every call. */
+export function openEndpoint(address: string, tls: boolean | TlsOptions | undefined, keepaliveMs: number): Endpoint {
+  const { host } = parseAddress(address) ?? invalid(`the address ${quote(String(address))}`, 'HOST:PORT');
+  const options: ChannelOptions = {
+    'grpc.service_config': JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
+    'grpc.service_config_disable_resolution': 1,
+    'grpc.dns_min_time_between_resolutions_ms': 5000,
+    'grpc.keepalive_time_ms': keepaliveMs,
+    'grpc.keepalive_timeout_ms': keepaliveMs / 2,
+    'grpc.keepalive_permit_without_calls': 1,
+    'grpc.initial_reconnect_backoff_ms': 100,
+    'grpc.max_reconnect_backoff_ms': 1000,
+    'grpc.max_send_message_length': MAX_MESSAGE_BYTES,
+    // A page of a thousand keys with all their labels.
+    'grpc.max_receive_message_length': 64 * 1024 * 1024,
+    'grpc.use_local_subchannel_pool': 1,
+    'grpc.enable_channelz': 0,
+    'grpc.enable_http_proxy': isLoopback(host) ? 0 : 1,
+  };
+  let channelCredentials = credentials.createInsecure();
+  if (tls ?? !isLoopback(host)) {
+    const settings = typeof tls === 'object' ? tls : {};
+    const name = settings.serverName ?? host;
+    channelCredentials = tlsCredentials(settings, name);
+    // grpc-js sends this as SNI, which may not be an IP address. The certificate is checked against `name` above.
+    options['grpc.ssl_target_name_override'] = isIP(name) ? 'rsad.invalid' : name;
+  }
+  return { address, client: new Client(`dns:///${address}`, channelCredentials, options) };
+}

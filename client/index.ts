@@ -1,0 +1,22 @@
+// The public API of `rsad/client`. Every name here is a promise to users.
+export * from '../core/constants.js';
+export { RsaError } from '../core/errors.js';
+export {
+  ERR_error_string,
+  ERR_GET_LIB,
+  ERR_GET_REASON,
+  ERR_lib_error_string,
+  ERR_reason_error_string,
+  type ErrorCode,
+} from '../core/reasons.js';
+export type { Usage } from '../proto/values.js';
+export type { AuditEvent, AuditVerdict, PrincipalInfo, PrincipalOptions } from './admin-methods.js';
+export type { OperationOptions, ProgressCallback } from './base.js';
+export type { EngineHandle, MethodHandle } from './catalog.js';
+export { type ConnectOptions, connect, type RsadClient } from './connect.js';
+export type { CallOptions } from './connection.js';
+export type { CsrOptions, JwtAlgorithm, PublicFormat, SignJwtOptions } from './document-methods.js';
+export type { TlsOptions } from './endpoint.js';
+export type { RsaHandle } from './handle.js';
+export type { CreateKeyOptions, ImportKeyOptions, KeyChanges } from './key-methods.js';
+export type { KeyInfo, KeySettings, KeyVersionInfo, PageOptions } from './key-types.js';

@@ -1,0 +1,150 @@
+// What the methods for named keys take and give, and its conversion to and from messages.
+import { invalid, orNull } from '../core/arguments.js';
+import type { Key__Output } from '../proto/generated/types/rsad/v1/Key.js';
+import type { KeySettings as KeySettingsMessage } from '../proto/generated/types/rsad/v1/KeySettings.js';
+import type { KeyVersion__Output } from '../proto/generated/types/rsad/v1/KeyVersion.js';
+import {
+  KEY_STATES,
+  type KeyState,
+  toDate,
+  toEnum,
+  USAGES,
+  type Usage,
+  VERSION_STATES,
+  type VersionState,
+} from '../proto/values.js';
+import type { EngineHandle, MethodHandle } from './catalog.js';
+import type { CallOptions } from './connection.js';
+import * as wire from './wire.js';
+
+export interface KeySettings {
+  /** With neither this nor `engine`, the key gets the server's default. */
+  method?: MethodHandle | string | null;
+  engine?: EngineHandle | string | null;
+  /** By default, sign and decrypt. */
+  usages?: readonly Usage[];
+  /** Can be withdrawn later, but never added. */
+  exportable?: boolean;
+  labels?: Record<string, string>;
+  /** Serves the public keys, with no authentication, at /keys/NAME/jwks.json. */
+  jwks?: boolean;
+  rotationPeriodSeconds?: number;
+}
+
+export interface PageOptions extends CallOptions {
+  /** 100 by default, and at most 1000. */
+  pageSize?: number;
+  /** The previous page's `nextPageToken`, which is null on the last page. */
+  pageToken?: string | null;
+}
+
+export interface KeyVersionInfo {
+  version: number;
+  state: VersionState;
+  bits: number;
+  primes: number;
+  hasPrivateKey: boolean;
+  /** The SHA-256 of the SubjectPublicKeyInfo, in hexadecimal. */
+  fingerprint: string;
+  kid: string;
+  createdAt: Date;
+}
+
+/** A named key. `version`, `bits` and the fields up to `kid` are those of its primary version. */
+export interface KeyInfo extends Omit<KeyVersionInfo, 'state'> {
+  name: string;
+  state: KeyState;
+  latestVersion: number;
+  usages: Usage[];
+  exportable: boolean;
+  method: string;
+  engine: string | null;
+  flags: number;
+  labels: Record<string, string>;
+  jwks: boolean;
+  rotationPeriodSeconds: number | null;
+  rotateAt: Date | null;
+  /** When the staged version becomes primary. */
+  activateAt: Date | null;
+  deleteAt: Date | null;
+}
+
+/** Leaves a field out of the message when the option is not given. */
+export function optional<T>(check: (value: unknown, name: string) => T, value: unknown, name: string): T | undefined {
+  return orNull(check, value, name) ?? undefined;
+}
+
+export function usagesToWire(value: unknown, name: string): (1 | 2 | 3)[] {
+  // On the wire, an empty list would mean the default.
+  if (!Array.isArray(value) || value.length === 0 || value.some((usage) => !USAGES.includes(usage))) {
+    invalid(name, `one or more of ${USAGES.join(', ')}`);
+  }
+  return value.map((usage) => toEnum(USAGES, usage));
+}
+
+export function labelsToWire(value: unknown, name: string): Record<string, string> {
+  if (typeof value !== 'object' || Array.isArray(value)) invalid(name, 'an object of strings');
+  for (const text of Object.values(value as object)) wire.string(text, `each of ${name}`);
+  return value as Record<string, string>;
+}
+
+export function stringsToWire(value: unknown, name: string): string[] {
+  if (!Array.isArray(value)) invalid(name, 'an array of strings');
+  return value.map((text) => wire.string(text, `each of ${name}`));
+}
+
+export function settingsToWire(settings: KeySettings): KeySettingsMessage {
+  return {
+    method: optional(wire.method, settings.method, 'method'),
+    engine: optional(wire.engine, settings.engine, 'engine'),
+    usages: optional(usagesToWire, settings.usages, 'usages'),
+    exportable: optional(wire.boolean, settings.exportable, 'exportable'),
+    labels: optional(labelsToWire, settings.labels, 'labels'),
+    jwks: optional(wire.boolean, settings.jwks, 'jwks'),
+    rotationPeriodSeconds: optional(wire.count, settings.rotationPeriodSeconds, 'rotationPeriodSeconds'),
+  };
+}
+
+export function pageToWire({ pageSize, pageToken }: PageOptions): { pageSize?: number; pageToken?: string } {
+  return {
+    pageSize: optional(wire.count, pageSize, 'pageSize'),
+    pageToken: optional(wire.string, pageToken, 'pageToken'),
+  };
+}
+
+export function toVersionInfo(message: KeyVersion__Output | null): KeyVersionInfo {
+  const { version, state, bits, primes, hasPrivateKey, fingerprint, kid, createTime } = wire.present(message);
+  const createdAt = wire.present(toDate(createTime));
+  return {
+    version,
+    state: VERSION_STATES[state - 1] as VersionState,
+    bits,
+    primes,
+    hasPrivateKey,
+    fingerprint,
+    kid,
+    createdAt,
+  };
+}
+
+export function toKeyInfo(message: Key__Output | null): KeyInfo {
+  const key = wire.present(message);
+  return {
+    name: wire.present(key.ref).name,
+    ...toVersionInfo(key.primary),
+    state: KEY_STATES[key.state - 1] as KeyState,
+    createdAt: wire.present(toDate(key.createTime)),
+    latestVersion: key.latestVersion,
+    usages: key.usages.flatMap((usage) => USAGES[usage - 1] ?? []),
+    exportable: key.exportable,
+    method: key.method,
+    engine: key.engine || null,
+    flags: key.flags,
+    labels: key.labels,
+    jwks: key.jwks,
+    rotationPeriodSeconds: key.rotationPeriodSeconds || null,
+    rotateAt: toDate(key.rotateTime),
+    activateAt: toDate(key.activateTime),
+    deleteAt: toDate(key.deleteTime),
+  };
+}

@@ -1,0 +1,180 @@
+// Merges concurrent operations into few RPCs, since an RPC costs a third of a signature. Each keeps its own
+// deadline and abort signal.
+import type { Operation } from '../proto/generated/types/rsad/v1/Operation.js';
+import { MAX_BATCH } from '../proto/index.js';
+import { asDuration, type CallOptions, type Connection } from './connection.js';
+import { aborted, closed, fromFailure, timedOut } from './errors.js';
+import { batchTransport, type Result, streamTransport, type Transport, unaryTransport } from './transports.js';
+
+export type TransportName = 'batch' | 'stream' | 'unary';
+
+/** Enough that the server has work while one RPC is on its way back and another on its way out. */
+const TARGET_RPCS = 3;
+/** With that many under way, a call waits for one to return, but no longer than this: one may be stuck. */
+const MAX_HOLD_MS = 10;
+/** Calls beyond this wait here, not in the server's queue, which would refuse them. */
+const MAX_OPERATIONS_SENT = 1024;
+/** More than any valid input. A larger operation travels alone, so that it cannot make a whole batch too large. */
+const MAX_MERGED_BYTES = 6 * 1024;
+
+interface Call {
+  readonly operation: Operation;
+  readonly alone: boolean;
+  readonly deadline: number;
+  readonly settle: (error: unknown, result?: Result) => void;
+  done: boolean;
+  failures: number;
+  /** When to stop retrying. Set at the first failure. */
+  patience: number;
+  /** Tells its RPC that this call no longer waits. */
+  leave: (() => void) | null;
+  readonly abortable: boolean;
+}
+
+function isLarge(operation: Operation): boolean {
+  let bytes = 0;
+  for (const field of Object.values(Object.values(operation)[0] as object)) {
+    if (field instanceof Uint8Array) bytes += field.length;
+  }
+  return bytes > MAX_MERGED_BYTES;
+}
+
+/** One listener for each signal, however many calls share it: Node warns of a leak above ten. */
+const abortHandlers = new WeakMap<AbortSignal, Set<() => void>>();
+
+function onAbort(signal: AbortSignal, handler: () => void): () => void {
+  const handlers = abortHandlers.get(signal) ?? new Set();
+  if (!abortHandlers.has(signal)) {
+    abortHandlers.set(signal, handlers);
+    signal.addEventListener('abort', () => handlers.forEach((run) => void run()), { once: true });
+  }
+  handlers.add(handler);
+  return () => handlers.delete(handler);
+}
+
+export class Merger {
+  readonly #connection: Connection;
+  readonly #transport: Transport;
+  readonly #single: Transport;
+  readonly #merging: boolean;
+  #queue: Call[] = [];
+  #rpcs = 0;
+  #sent = 0;
+  #soon: NodeJS.Immediate | undefined;
+  #hold: NodeJS.Timeout | undefined;
+
+  constructor(connection: Connection, transport: TransportName) {
+    this.#connection = connection;
+    this.#single = unaryTransport(connection);
+    this.#transport = transport === 'stream' ? streamTransport(connection) : batchTransport(connection);
+    this.#merging = transport !== 'unary';
+  }
+
+  submit(operation: Operation, options: CallOptions | undefined): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const signal = options?.signal;
+      const timeoutMs = asDuration(options?.timeoutMs ?? this.#connection.timeoutMs, 'timeoutMs');
+      if (signal?.aborted) throw aborted(signal);
+      if (this.#connection.closed) throw closed();
+      const call: Call = {
+        operation,
+        alone: !this.#merging || isLarge(operation),
+        deadline: Date.now() + timeoutMs,
+        done: false,
+        failures: 0,
+        patience: 0,
+        leave: null,
+        abortable: signal !== undefined,
+        settle: (error, result) => {
+          if (call.done) return;
+          call.done = true;
+          clearTimeout(timer);
+          unlisten?.();
+          call.leave?.();
+          if (result) resolve(result);
+          else reject(error);
+        },
+      };
+      const timer = setTimeout(() => call.settle(timedOut()), timeoutMs);
+      const unlisten = signal && onAbort(signal, () => call.settle(aborted(signal)));
+      this.#enqueue(call);
+    });
+  }
+
+  #enqueue(call: Call): void {
+    if (call.alone) {
+      this.#ship([call], this.#single);
+      return;
+    }
+    this.#queue.push(call);
+    this.#flushSoon();
+  }
+
+  /** After the calls that this turn of the event loop makes, which costs a lone call no waiting. */
+  #flushSoon(): void {
+    this.#soon ??= setImmediate(() => {
+      this.#soon = undefined;
+      this.#flush(false);
+    });
+  }
+
+  #flush(overdue: boolean): void {
+    const share = Math.min(Math.ceil((this.#queue.length + this.#sent) / TARGET_RPCS), MAX_BATCH);
+    let taken = 0;
+    while (taken < this.#queue.length && this.#sent < MAX_OPERATIONS_SENT && (overdue || this.#rpcs < TARGET_RPCS)) {
+      const calls = this.#queue.slice(taken, taken + share).filter(({ done }) => !done);
+      taken += share;
+      if (calls.length > 0) this.#ship(calls, this.#transport);
+    }
+    if (taken > 0) this.#queue = this.#queue.slice(taken);
+    if (this.#queue.length === 0 || overdue) {
+      clearTimeout(this.#hold);
+      this.#hold = undefined;
+    }
+    if (this.#queue.length > 0) this.#hold ??= setTimeout(() => this.#flush(true), MAX_HOLD_MS);
+  }
+
+  #ship(calls: Call[], transport: Transport): void {
+    const now = Date.now();
+    // An AbortController is costly, and only of use if every call can leave before the RPC's own deadline.
+    const controller = calls.every(({ abortable }) => abortable) ? new AbortController() : undefined;
+    let [waiting, unanswered, timeoutMs] = [calls.length, calls.length, 1];
+    const leave = (): void => {
+      if (--waiting === 0) controller?.abort();
+    };
+    for (const call of calls) {
+      call.leave = leave;
+      call.operation.timeoutMs = Math.max(Math.ceil(call.deadline - now), 1);
+      timeoutMs = Math.max(timeoutMs, call.operation.timeoutMs);
+    }
+    const answered = (index: number): Call => {
+      const call = calls[index] as Call;
+      call.leave = null;
+      this.#sent--;
+      if (--unanswered === 0) this.#rpcs--;
+      if (this.#queue.length > 0) this.#flushSoon();
+      return call;
+    };
+    this.#rpcs++;
+    this.#sent += calls.length;
+    transport({
+      operations: calls.map(({ operation }) => operation),
+      timeoutMs,
+      signal: controller?.signal,
+      answer: (index, result) => {
+        if (result.failure) this.#retry(answered(index), fromFailure(result.failure));
+        else answered(index).settle(null, result);
+      },
+      fail: (index, error, retried) => (retried ? answered(index).settle(error) : this.#retry(answered(index), error)),
+    });
+  }
+
+  /** Every operation is safe to repeat. */
+  #retry(call: Call, error: unknown): void {
+    const now = Date.now();
+    call.patience ||= Math.min(now + this.#connection.retryMs, call.deadline);
+    const delay = this.#connection.retryDelay(error, true, call.failures++);
+    if (call.done || delay === null || now + delay >= call.patience) call.settle(error);
+    else setTimeout(() => call.done || this.#enqueue(call), delay).unref();
+  }
+}

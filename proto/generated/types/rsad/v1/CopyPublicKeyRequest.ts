@@ -1,0 +1,11 @@
+// Original file: proto/rsad/v1/encoding_service.proto
+
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
+
+export interface CopyPublicKeyRequest {
+  'key'?: (_rsad_v1_KeyRef | null);
+}
+
+export interface CopyPublicKeyRequest__Output {
+  'key': (_rsad_v1_KeyRef__Output | null);
+}

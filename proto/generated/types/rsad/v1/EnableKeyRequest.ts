@@ -1,0 +1,10 @@
+// Original file: proto/rsad/v1/key_service.proto
+
+
+export interface EnableKeyRequest {
+  'name'?: (string);
+}
+
+export interface EnableKeyRequest__Output {
+  'name': (string);
+}

@@ -1,0 +1,14 @@
+// Original file: proto/rsad/v1/encoding_service.proto
+
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
+import type { Encoding as _rsad_v1_Encoding, Encoding__Output as _rsad_v1_Encoding__Output } from '../../rsad/v1/Encoding.js';
+
+export interface EncodePublicKeyRequest {
+  'key'?: (_rsad_v1_KeyRef | null);
+  'encoding'?: (_rsad_v1_Encoding);
+}
+
+export interface EncodePublicKeyRequest__Output {
+  'key': (_rsad_v1_KeyRef__Output | null);
+  'encoding': (_rsad_v1_Encoding__Output);
+}

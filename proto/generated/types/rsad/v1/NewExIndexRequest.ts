@@ -1,0 +1,10 @@
+// Original file: proto/rsad/v1/rsa_service.proto
+
+
+export interface NewExIndexRequest {
+  'name'?: (string);
+}
+
+export interface NewExIndexRequest__Output {
+  'name': (string);
+}

@@ -1,0 +1,23 @@
+// Original file: proto/rsad/v1/operation_service.proto
+
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
+import type { Padding as _rsad_v1_Padding, Padding__Output as _rsad_v1_Padding__Output } from '../../rsad/v1/Padding.js';
+import type { Hash as _rsad_v1_Hash, Hash__Output as _rsad_v1_Hash__Output } from '../../rsad/v1/Hash.js';
+
+export interface PrivateDecryptRequest {
+  'key'?: (_rsad_v1_KeyRef | null);
+  'padding'?: (_rsad_v1_Padding);
+  'input'?: (Buffer | Uint8Array | string);
+  'hash'?: (_rsad_v1_Hash);
+  'mgf1Hash'?: (_rsad_v1_Hash);
+  'label'?: (Buffer | Uint8Array | string);
+}
+
+export interface PrivateDecryptRequest__Output {
+  'key': (_rsad_v1_KeyRef__Output | null);
+  'padding': (_rsad_v1_Padding__Output);
+  'input': (Buffer);
+  'hash': (_rsad_v1_Hash__Output);
+  'mgf1Hash': (_rsad_v1_Hash__Output);
+  'label': (Buffer);
+}

@@ -1,0 +1,16 @@
+// Original file: proto/rsad/v1/operation_service.proto
+
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
+import type { Padding as _rsad_v1_Padding, Padding__Output as _rsad_v1_Padding__Output } from '../../rsad/v1/Padding.js';
+
+export interface PrivateEncryptRequest {
+  'key'?: (_rsad_v1_KeyRef | null);
+  'padding'?: (_rsad_v1_Padding);
+  'input'?: (Buffer | Uint8Array | string);
+}
+
+export interface PrivateEncryptRequest__Output {
+  'key': (_rsad_v1_KeyRef__Output | null);
+  'padding': (_rsad_v1_Padding__Output);
+  'input': (Buffer);
+}

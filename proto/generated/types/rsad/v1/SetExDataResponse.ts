@@ -1,0 +1,10 @@
+// Original file: proto/rsad/v1/rsa_service.proto
+
+
+export interface SetExDataResponse {
+  'revision'?: (number);
+}
+
+export interface SetExDataResponse__Output {
+  'revision': (number);
+}

@@ -1,0 +1,15 @@
+// Original file: proto/rsad/v1/rsa_service.proto
+
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
+
+export interface SetKeyMethodRequest {
+  'key'?: (_rsad_v1_KeyRef | null);
+  'method'?: (string);
+  'engine'?: (string);
+}
+
+export interface SetKeyMethodRequest__Output {
+  'key': (_rsad_v1_KeyRef__Output | null);
+  'method': (string);
+  'engine': (string);
+}

@@ -1,0 +1,10 @@
+// Original file: proto/rsad/v1/rsa_service.proto
+
+
+export interface SetKeyMethodResponse {
+  'revision'?: (number);
+}
+
+export interface SetKeyMethodResponse__Output {
+  'revision': (number);
+}

@@ -1,0 +1,10 @@
+// Original file: proto/rsad/v1/rsa_service.proto
+
+
+export interface SetNumbersResponse {
+  'revision'?: (number);
+}
+
+export interface SetNumbersResponse__Output {
+  'revision': (number);
+}

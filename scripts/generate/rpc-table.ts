@@ -1,0 +1,53 @@
+import { buf, type Schema } from './schema.js';
+
+/** What the server and the client both need to know about each RPC. */
+export function rpcTable({ rpcs }: Schema): string {
+  const messages = rpcs.flatMap(({ request, response }) => [request, response]).sort();
+  return `
+${messages.map((name) => `import type { ${name}, ${name}__Output } from './types/rsad/v1/${name}.js';`).join('\n')}
+
+/** Each RPC's messages, as they are sent and as they are received. */
+export interface Messages {
+${rpcs
+  .map(
+    ({ name, request, response }) =>
+      `${name}: { request: [${request}, ${request}__Output]; response: [${response}, ${response}__Output] };`,
+  )
+  .join('\n')}
+}
+
+/** \`safe\` says that repeating the call does no harm. */
+export const RPCS = {
+${rpcs
+  .map(
+    ({ name, service, kind, safe, slow }) =>
+      `${name}: { service: '${service}', kind: '${kind}', safe: ${safe}, slow: ${slow} },`,
+  )
+  .join('\n')}
+} as const;
+`;
+}
+
+/** Splits a FileDescriptorSet, whose only field is its list of files: a tag byte, a varint length, the bytes. */
+function splitFiles(set: Buffer): Buffer[] {
+  const files: Buffer[] = [];
+  for (let at = 0; at < set.length; ) {
+    let length = 0;
+    for (let shift = 0, more = true; more; shift += 7) {
+      const byte = set.readUInt8(++at);
+      length |= (byte & 0x7f) << shift;
+      more = byte >= 0x80;
+    }
+    files.push(set.subarray(at + 1, at + 1 + length));
+    at += 1 + length;
+  }
+  return files;
+}
+
+export function descriptors(): string {
+  const set = buf('build', '--as-file-descriptor-set', '--exclude-source-info', '--path', 'proto/rsad', '-o', '-');
+  return `
+/** The compiled files, in base64, for reflection. Those that proto-loader rebuilds lose their imports and field names. */
+export const FILE_DESCRIPTORS: readonly string[] = ${JSON.stringify(splitFiles(set).map((file) => file.toString('base64')))};
+`;
+}

@@ -1,0 +1,83 @@
+import { createHash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import { rsaError } from '../../core/errors.js';
+import { certificateCredential, findPrincipal, tokenCredential } from '../store/principal-rows.js';
+import type { Change, Store } from '../store/store.js';
+import { Principal } from './principal.js';
+
+/** What a verified client certificate says. */
+export interface ClientCertificate {
+  /** Its SPIFFE URI, then its DNS names. */
+  identities: string[];
+  notAfter: number;
+}
+
+/** Turns a token or a certificate into a principal. One that was seen before costs no query. */
+export class Authenticator {
+  readonly #store: Store;
+  readonly #rateLimit: number;
+  /** By credential. Only an admin can add one, which bounds it. */
+  readonly #principals = new Map<string, Principal>();
+  /** Credentials by a plain hash of the token, which is cheaper than the keyed one and keeps no token in memory. */
+  readonly #credentials = new LRUCache<string, string>({ max: 10_000 });
+  #revocations = 0;
+
+  constructor(store: Store, rateLimit: number) {
+    this.#store = store;
+    this.#rateLimit = rateLimit;
+    store.onChange((change) => this.#onChange(change));
+  }
+
+  #onChange(change: Change): void {
+    if (change.kind !== 'principal' && change.kind !== 'all') return;
+    this.#revocations++;
+    for (const credential of change.kind === 'all' ? [...this.#principals.keys()] : [change.credential]) {
+      this.#principals.get(credential)?.revoke(change.kind === 'all');
+      this.#principals.delete(credential);
+    }
+  }
+
+  async #find(credential: string): Promise<Principal | null> {
+    for (;;) {
+      const known = this.#principals.get(credential);
+      if (known) return known;
+      const revocations = this.#revocations;
+      const record = await this.#store.read((reader) => findPrincipal(reader, 'credential', credential));
+      if (!record) return null;
+      // A revocation that committed during the read may not be in it.
+      if (revocations === this.#revocations && !this.#principals.has(credential)) {
+        this.#principals.set(credential, new Principal(record, this.#rateLimit));
+      }
+    }
+  }
+
+  async #byToken(header: string): Promise<Principal> {
+    const token = /^bearer +(\S{1,512})$/i.exec(header)?.[1];
+    if (!token) throw rsaError('RSAD_R_UNAUTHENTICATED', 'the authorization header is not "Bearer TOKEN"');
+    const digest = createHash('sha256').update(token).digest('base64');
+    const credential = this.#credentials.get(digest) ?? tokenCredential(this.#store.sealer, token);
+    const principal = await this.#find(credential);
+    if (!principal) throw rsaError('RSAD_R_UNAUTHENTICATED', 'the token is not known, or was revoked');
+    this.#credentials.set(digest, credential);
+    return principal;
+  }
+
+  async #byCertificate(certificate: ClientCertificate | undefined): Promise<Principal> {
+    if (!certificate) throw rsaError('RSAD_R_UNAUTHENTICATED', 'the call has no token and no client certificate');
+    if (Date.now() > certificate.notAfter)
+      throw rsaError('RSAD_R_UNAUTHENTICATED', 'the client certificate has expired');
+    for (const identity of certificate.identities) {
+      const principal = await this.#find(certificateCredential(identity));
+      if (principal) return principal;
+    }
+    throw rsaError('RSAD_R_UNAUTHENTICATED', 'the client certificate belongs to no principal');
+  }
+
+  /** A token, where there is one, takes precedence over the connection's certificate. */
+  async authenticate(header: string | undefined, certificate: ClientCertificate | undefined): Promise<Principal> {
+    const principal = await (header === undefined ? this.#byCertificate(certificate) : this.#byToken(header));
+    const lapse = principal.lapse();
+    if (lapse) throw lapse;
+    return principal;
+  }
+}

@@ -1,0 +1,67 @@
+import { invalid } from '../../core/arguments.js';
+import { quote } from '../../core/errors.js';
+
+/** `method` is matched against the name of a method or the id of an engine; the others against a key's name. */
+export const ACTIONS = [
+  'sign',
+  'verify',
+  'encrypt',
+  'decrypt',
+  'raw',
+  'read',
+  'create',
+  'rotate',
+  'manage',
+  'delete',
+  'export',
+  'method',
+] as const;
+export type Action = (typeof ACTIONS)[number];
+
+const MAX_GRANTS = 100;
+
+/** `parts` is the pattern split at its stars. Searching for each in turn cannot backtrack, as a RegExp could. */
+function matches(parts: readonly string[], name: string): boolean {
+  const first = parts[0] as string;
+  if (parts.length === 1) return name === first;
+  if (!name.startsWith(first)) return false;
+  let at = first.length;
+  for (let i = 1; i < parts.length - 1; i++) {
+    at = name.indexOf(parts[i] as string, at);
+    if (at < 0) return false;
+    at += (parts[i] as string).length;
+  }
+  const last = parts.at(-1) as string;
+  return name.length - last.length >= at && name.endsWith(last);
+}
+
+function parse(grant: string): { action: string; parts: string[] } {
+  const [, action = '', pattern = ''] = /^([^:]*):(.*)$/s.exec(grant) ?? [];
+  const alphabet = action === 'method' ? /^[^\p{C}]{1,128}$/u : /^[\w.*-]{1,128}$/;
+  if (!(action === '*' || ACTIONS.includes(action as Action)) || !alphabet.test(pattern)) {
+    invalid(
+      `the grant ${quote(grant)}`,
+      `"admin" or ACTION:PATTERN, such as sign:payments-*, where ACTION is * or one of ${ACTIONS.join(', ')}`,
+    );
+  }
+  return { action, parts: pattern.split('*') };
+}
+
+/** What a principal may do. Whatever no grant allows is denied. */
+export class Grants {
+  readonly admin: boolean;
+  readonly #grants: { action: string; parts: string[] }[];
+
+  constructor(allow: readonly string[]) {
+    if (allow.length > MAX_GRANTS) invalid('allow', `at most ${MAX_GRANTS} grants`);
+    this.admin = allow.includes('admin');
+    this.#grants = allow.filter((grant) => grant !== 'admin').map(parse);
+  }
+
+  /** 'any' asks for any grant on the key, which is enough to see it and its public half. */
+  allows(action: Action | 'any', name: string): boolean {
+    const covers = (granted: string): boolean =>
+      granted === action || granted === '*' || (action === 'any' && granted !== 'method');
+    return this.admin || this.#grants.some((grant) => covers(grant.action) && matches(grant.parts, name));
+  }
+}

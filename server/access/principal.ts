@@ -1,0 +1,59 @@
+import { quote, type RsaError, rsaError } from '../../core/errors.js';
+import { checkName } from '../names.js';
+import type { PrincipalRecord } from '../store/principal-rows.js';
+import { type Action, Grants } from './grants.js';
+import { TokenBucket } from './token-bucket.js';
+
+/** An authenticated principal. There is one object for each, which its calls and streams share. */
+export class Principal {
+  readonly record: PrincipalRecord;
+  readonly grants: Grants;
+  readonly rate: TokenBucket;
+  /** How to end each of its open streams. */
+  readonly streams = new Set<(error: RsaError) => void>();
+  #revoked: RsaError | null = null;
+
+  constructor(record: PrincipalRecord, rateLimit: number) {
+    this.record = record;
+    this.grants = new Grants(record.allow);
+    this.rate = new TokenBucket(rateLimit);
+  }
+
+  /** Why it is no longer accepted, or null. */
+  lapse(): RsaError | null {
+    if (this.#revoked) return this.#revoked;
+    const { expiresAt } = this.record;
+    return expiresAt !== null && Date.now() >= expiresAt
+      ? rsaError('RSAD_R_UNAUTHENTICATED', 'the credential has expired')
+      : null;
+  }
+
+  /** `perhaps` is for a replica that missed changes: its callers are told to try again, and so to authenticate again. */
+  revoke(perhaps: boolean): void {
+    this.#revoked = perhaps
+      ? rsaError('RSAD_R_UNAVAILABLE', 'the server is reloading its principals')
+      : rsaError('RSAD_R_UNAUTHENTICATED', 'the credential was revoked');
+    for (const end of this.streams) end(this.#revoked);
+  }
+
+  /** It looks at the name alone, so a denial is the same whether or not the key exists. */
+  require(action: Action | 'any', name: string): void {
+    if (action !== 'method') checkName(name, 'key');
+    if (this.grants.allows(action, name)) return;
+    const lacking = action === 'any' ? 'no grant on' : `no "${action}" grant for`;
+    throw rsaError('RSAD_R_PERMISSION_DENIED', `${quote(this.record.name)} has ${lacking} ${quote(name)}`);
+  }
+
+  requireAdmin(what: string): void {
+    if (!this.grants.admin) throw rsaError('RSAD_R_PERMISSION_DENIED', `${what} needs the admin grant`);
+  }
+}
+
+/** Who is asking, and whether they still wait for the answer. */
+export interface Caller {
+  readonly principal: Principal;
+  readonly peer: string;
+  /** In milliseconds since 1970; infinite for none. */
+  readonly deadline: number;
+  isGone(): boolean;
+}

@@ -1,0 +1,95 @@
+// The kinds of value that a setting can have. Each reads a flag's text or a config file's JSON value.
+import { resolve } from 'node:path';
+import { type Address, parseAddress } from '../../proto/address.js';
+
+export interface Kind<T> {
+  /** What --help shows after the flag. Empty for a switch. */
+  placeholder: string;
+  expected: string;
+  /** Undefined for a value that is not of this kind. A relative path is taken from `base`. */
+  read(value: unknown, base: string): T | undefined;
+  repeatable?: true;
+}
+
+const textOf = (value: unknown): string =>
+  typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
+
+export const address: Kind<Address> = {
+  placeholder: 'host:port',
+  expected: 'HOST:PORT, such as 127.0.0.1:7412',
+  read: (value) => parseAddress(textOf(value)) ?? undefined,
+};
+
+export const text = (placeholder: string): Kind<string> => ({
+  placeholder,
+  expected: `a ${placeholder}`,
+  read: (value) => textOf(value) || undefined,
+});
+
+/** `words` are taken as they are, not as paths. */
+export const path = (placeholder: string, ...words: string[]): Kind<string> => ({
+  placeholder,
+  expected: ['a path', ...words].join(' or '),
+  read(value, base) {
+    if (typeof value !== 'string' || value === '' || value.includes('\0')) return undefined;
+    return words.includes(value) ? value : resolve(base, value);
+  },
+});
+
+export const integer = (min: number, max: number): Kind<number> => ({
+  placeholder: 'n',
+  expected: `a whole number from ${min} to ${max}`,
+  read: (value) =>
+    /^\d+$/.test(textOf(value)) && Number(value) >= min && Number(value) <= max ? Number(value) : undefined,
+});
+
+const UNITS: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600, d: 86400 };
+
+/** Seconds, from a number with an optional unit: 90, 15m, 12h, 7d. */
+export function parseDuration(value: unknown): number | undefined {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)([smhd]?)$/.exec(textOf(value)) ?? [];
+  return amount === undefined ? undefined : Number(amount) * (UNITS[unit] as number);
+}
+
+export const duration = (min: number, max: number): Kind<number> => ({
+  placeholder: 'time',
+  expected: `from ${min} to ${max} seconds (or a time such as 15m, 12h or 7d)`,
+  read(value) {
+    const seconds = parseDuration(value);
+    return seconds !== undefined && seconds >= min && seconds <= max ? seconds : undefined;
+  },
+});
+
+export const oneOf = (placeholder: string, ...words: string[]): Kind<string> => ({
+  placeholder,
+  expected: `one of ${words.join(', ')}`,
+  read: (value) => words.find((word) => word === textOf(value).toLowerCase()),
+});
+
+export const toggle: Kind<boolean> = {
+  placeholder: '',
+  expected: 'true or false',
+  read(value) {
+    const word = String(value).trim().toLowerCase();
+    if (['true', '1', 'yes'].includes(word)) return true;
+    return ['false', '0', 'no'].includes(word) ? false : undefined;
+  },
+};
+
+export interface PluginSpec {
+  /** A file or a package name, as it was given. */
+  name: string;
+  /** The directory that it is looked for from. */
+  base: string;
+}
+
+export const plugins: Kind<PluginSpec[]> = {
+  placeholder: 'file',
+  expected: 'a list of files or package names',
+  repeatable: true,
+  read(value, base) {
+    const names: unknown = typeof value === 'string' ? value.split(',') : value;
+    if (!Array.isArray(names) || names.some((name) => typeof name !== 'string' || name.trim() === '')) return undefined;
+    return names.map((name: string) => ({ name: name.trim(), base }));
+  },
+};

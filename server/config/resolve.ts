@@ -1,0 +1,88 @@
+import { dirname, join, resolve } from 'node:path';
+import { quote } from '../../core/errors.js';
+import { decodeText } from '../../core/text.js';
+import { formatAddress, isLoopback } from '../../proto/address.js';
+import { readSmallFile } from '../files.js';
+import { attempt, StartError } from '../start-error.js';
+import { cpuLimit } from './cpu-limit.js';
+import {
+  defaultDataDir,
+  flagOf,
+  type Given,
+  SETTINGS,
+  type ServerOptions,
+  type SettingName,
+  type Settings,
+} from './settings.js';
+
+/** `data-dir` and `data_dir` are `dataDir` too. */
+function nameOf(key: string): SettingName | undefined {
+  const squash = (text: string): string => text.replace(/[-_\s]/g, '').toLowerCase();
+  const names = Object.keys(SETTINGS) as SettingName[];
+  return names.find((name) => squash(name) === squash(key)) ?? (key === 'plugins' ? 'plugin' : undefined);
+}
+
+function readValues(values: object, base: string, where: string): Partial<Given> {
+  const given: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(values)) {
+    if (value === undefined || value === null) continue;
+    const name = nameOf(key);
+    if (!name) throw new StartError(`There is no setting named ${quote(key)}${where}.`);
+    const { kind } = SETTINGS[name];
+    given[name] = kind.read(value, base);
+    // The value is not shown: it may be a secret that was put in the wrong place.
+    if (given[name] === undefined)
+      throw new StartError(`The setting ${flagOf(name)}${where} must be ${kind.expected}.`);
+  }
+  return given;
+}
+
+async function readConfig(path: string): Promise<Partial<Given>> {
+  const text = decodeText(await attempt(`read the config file ${path}`, () => readSmallFile(path)));
+  let values: unknown;
+  try {
+    values = JSON.parse(text);
+  } catch (error) {
+    const position = /position (\d+)/.exec(String(error))?.[1];
+    const line = position ? ` at line ${text.slice(0, Number(position)).split('\n').length}` : '';
+    throw new StartError(
+      `The config file ${path} is not valid JSON${line} (it may have no comments or trailing commas).`,
+    );
+  }
+  if (typeof values !== 'object' || values === null || Array.isArray(values)) {
+    throw new StartError(`The config file ${path} must hold a JSON object.`);
+  }
+  return readValues(values, dirname(path), ` in ${path}`);
+}
+
+function checkTogether(settings: Settings): void {
+  const { tlsCert, tlsKey, tlsClientCa, allowInsecure, minGenerateBits, maxGenerateBits } = settings;
+  if (Boolean(tlsCert) !== Boolean(tlsKey)) throw new StartError('The settings --tls-cert and --tls-key go together.');
+  if (tlsClientCa && !tlsCert) throw new StartError('The setting --tls-client-ca needs --tls-cert and --tls-key.');
+  if (minGenerateBits > maxGenerateBits)
+    throw new StartError('The setting --min-generate-bits is above --max-generate-bits.');
+  const exposed = [settings.listen, settings.http].find(({ host }) => !isLoopback(host));
+  if (exposed && !tlsCert && !allowInsecure) {
+    throw new StartError(
+      `The address ${formatAddress(exposed)} is not loopback, so it needs TLS (--tls-cert and --tls-key) or --allow-insecure.`,
+    );
+  }
+}
+
+export async function resolveSettings({ config, ...options }: ServerOptions): Promise<Settings> {
+  const given = {
+    ...Object.fromEntries(Object.entries(SETTINGS).map(([name, { fallback }]) => [name, fallback])),
+    ...(config ? await readConfig(resolve(config)) : {}),
+    ...readValues(options, process.cwd(), ''),
+  } as Given;
+  const dataDir = given.dataDir ?? defaultDataDir();
+  const settings: Settings = {
+    ...given,
+    dataDir,
+    http: given.http ?? { host: '127.0.0.1', port: given.listen.port && (given.listen.port + 1) % 65536 },
+    workers: given.workers ?? cpuLimit(),
+    auditLog: given.auditLog ?? join(dataDir, 'audit.log'),
+  };
+  checkTogether(settings);
+  return settings;
+}

@@ -1,0 +1,104 @@
+// The one table of settings. The flags, RSAD_* variables, config file keys and `startServer` options all come from it.
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import * as kinds from './kinds.js';
+
+export interface Setting<T> {
+  kind: kinds.Kind<NonNullable<T>>;
+  fallback: T;
+  help: string;
+}
+
+function setting<T, Fallback extends T | null>(
+  kind: kinds.Kind<T & {}>,
+  fallback: Fallback,
+  help: string,
+): Setting<T | Extract<Fallback, null>> {
+  return { kind, fallback, help } as Setting<T | Extract<Fallback, null>>;
+}
+
+const DAY = 86_400;
+const file = kinds.path('file');
+
+export const SETTINGS = {
+  listen: setting(kinds.address, { host: '127.0.0.1', port: 7412 }, 'the gRPC address; port 0 picks a free port'),
+  http: setting(kinds.address, null, 'the address for metrics, health and JWKS (default: loopback, on the next port)'),
+  dataDir: setting(
+    kinds.path('dir'),
+    null,
+    'where the store, master key and admin token live (default: ~/.local/share/rsad)',
+  ),
+  masterKeyFile: setting(file, null, 'an existing master key, in place of master.key in the data directory'),
+  workers: setting(kinds.integer(1, 256), null, "worker threads (default: the CPUs, or the container's limit)"),
+  plugin: setting(kinds.plugins, [], 'a plugin file or package; may be repeated'),
+  tlsCert: setting(file, null, "the server's certificate chain, as PEM"),
+  tlsKey: setting(file, null, "the certificate's private key, as PEM"),
+  tlsClientCa: setting(file, null, 'the authorities whose client certificates are trusted, as PEM'),
+  allowInsecure: setting(kinds.toggle, false, 'allow a non-loopback address without TLS'),
+  logLevel: setting(
+    kinds.oneOf('level', 'debug', 'info', 'warn', 'error', 'silent'),
+    'info',
+    'debug, info, warn, error or silent',
+  ),
+  auditLog: setting(
+    kinds.path('file', '-', 'off'),
+    null,
+    'the audit stream: a file, - for standard output, or off (default: audit.log in the data directory)',
+  ),
+  minKeyBits: setting(kinds.integer(512, 16384), 1024, 'the smallest existing key to accept'),
+  minGenerateBits: setting(kinds.integer(512, 16384), 2048, 'the smallest key to generate'),
+  maxGenerateBits: setting(kinds.integer(512, 16384), 8192, 'the largest key to generate'),
+  scratchLease: setting(kinds.duration(1, DAY), 300, 'how long a scratch key outlives its last renewal'),
+  scratchQuota: setting(kinds.integer(0, 1_000_000), 10_000, 'the most scratch keys for one principal'),
+  deletionWait: setting(kinds.duration(0, 3650 * DAY), 7 * DAY, 'how long a deleted key can be restored'),
+  jwksMaxAge: setting(kinds.duration(1, 30 * DAY), 300, 'how long verifiers may cache a JWKS'),
+  queueSize: setting(
+    kinds.integer(1, 1_000_000),
+    2048,
+    'the work that may wait for each worker, in 2048-bit signatures',
+  ),
+  rateLimit: setting(
+    kinds.integer(1, 100_000_000),
+    100_000,
+    'the most calls and operations a second for one principal',
+  ),
+  operationTimeout: setting(
+    kinds.duration(0.1, 3600),
+    10,
+    'how long one operation may run before its worker is replaced',
+  ),
+  drainDelay: setting(kinds.duration(0, 3600), 0, 'how long to keep serving after SIGTERM while reporting not ready'),
+  drainTimeout: setting(kinds.duration(0, 3600), 10, 'how long calls may then take to finish'),
+};
+
+export type SettingName = keyof typeof SETTINGS;
+export type Given = { [Name in SettingName]: (typeof SETTINGS)[Name]['fallback'] };
+
+/** Every setting, checked, with the defaults that depend on others filled in. */
+export type Settings = Given & { [Name in 'http' | 'dataDir' | 'workers' | 'auditLog']: NonNullable<Given[Name]> };
+
+type Input<T> = T extends kinds.PluginSpec[]
+  ? readonly string[]
+  : T extends number
+    ? number | string
+    : T extends boolean
+      ? boolean
+      : string;
+
+/** The flags of `rsad serve`, in camel case. Times are in seconds. */
+export type ServerOptions = { [Name in SettingName]?: Input<NonNullable<Given[Name]>> } & {
+  /** A JSON file of these same options, which those given here override. */
+  config?: string;
+};
+
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+export function variableOf(name: string): string {
+  return `RSAD_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+}
+
+export function defaultDataDir(): string {
+  return join(process.env.XDG_DATA_HOME || join(homedir(), '.local', 'share'), 'rsad');
+}

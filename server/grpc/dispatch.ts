@@ -1,0 +1,144 @@
+// What every call goes through before and after its handler: authentication, access, records and the drain.
+import { once } from 'node:events';
+import {
+  type Metadata,
+  type ServerUnaryCall,
+  type ServerWritableStream,
+  type StatusObject,
+  type sendUnaryData,
+  status,
+  type UntypedHandleCall,
+} from '@grpc/grpc-js';
+import { RPCS, type RpcName } from '../../proto/index.js';
+import type { Caller, Principal } from '../access/principal.js';
+import { authorize, keyNameOf, RULES, type Target } from '../access/rules.js';
+import type { Listener } from '../net/listener.js';
+import { RATE_LIMITED } from '../operations/executor.js';
+import { ABANDONED, STOPPING } from '../pool/lane.js';
+import type { Services } from '../services.js';
+import { asRsaError } from '../telemetry/unexpected.js';
+import { adminHandlers } from './handlers/admin.js';
+import { encodingHandlers } from './handlers/encoding.js';
+import { keyHandlers } from './handlers/keys.js';
+import { methodHandlers } from './handlers/methods.js';
+import { operationHandlers } from './handlers/operations.js';
+import { rsaHandlers } from './handlers/rsa.js';
+import type { ServiceHandlers } from './handlers/types.js';
+import { type StreamCall, serveStream } from './operation-stream.js';
+import { toStatus } from './status.js';
+
+interface Call {
+  readonly metadata: Metadata;
+  readonly cancelled: boolean;
+  getPeer(): string;
+  getDeadline(): Date | number;
+}
+
+type AnyHandler = (request: Target, caller: Caller, send?: (message: object) => Promise<void>) => Promise<object>;
+type Ending = { reply: unknown; failure?: undefined } | { failure: StatusObject };
+
+export class Dispatcher {
+  readonly #services: Services;
+  readonly #listener: Listener;
+  readonly #handlers: ServiceHandlers<string>;
+  readonly #streams = new Set<() => void>();
+  #active = 0;
+  #onIdle: (() => void) | undefined;
+
+  constructor(services: Services, listener: Listener) {
+    this.#services = services;
+    this.#listener = listener;
+    this.#handlers = {
+      ...operationHandlers(services),
+      ...rsaHandlers(services),
+      ...encodingHandlers(services),
+      ...methodHandlers(services),
+      ...keyHandlers(services),
+      ...adminHandlers(services),
+    };
+  }
+
+  /** Refuses new calls, ends the streams, and resolves when every call has been answered. */
+  drain(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#onIdle = resolve;
+      for (const stop of this.#streams) stop();
+      if (this.#active === 0) resolve();
+    });
+  }
+
+  async #handle(
+    rpc: RpcName,
+    call: Call,
+    request: Target,
+    work: (caller: Caller) => Promise<unknown>,
+  ): Promise<Ending> {
+    const { authenticator, audit, metrics, log } = this.#services;
+    const peer = call.getPeer();
+    // The executor counts and records each operation itself.
+    const ofOperations = RULES[rpc] === 'operation';
+    let principal: Principal | null = null;
+    let outcome = 'ok';
+    let ending: Ending;
+    this.#active++;
+    try {
+      if (this.#onIdle) throw STOPPING;
+      principal = await authenticator.authenticate(
+        call.metadata.get('authorization')[0]?.toString(),
+        this.#listener.certificateOf(peer),
+      );
+      if (!ofOperations && !principal.rate.take()) throw RATE_LIMITED;
+      authorize(rpc, request, principal);
+      ending = {
+        reply: await work({ principal, peer, deadline: Number(call.getDeadline()), isGone: () => call.cancelled }),
+      };
+    } catch (thrown) {
+      const error = asRsaError(thrown, log);
+      if (error.code.startsWith('RSAD_R_STORE_')) log.error({ rpc, error: error.message }, 'the store failed');
+      outcome = error.code;
+      ending = { failure: toStatus(error) };
+    }
+    if (!ofOperations || !principal) {
+      const key = { name: keyNameOf(rpc, request) ?? '', id: request.key?.id };
+      audit.call(principal, peer, rpc, key, (ending as { reply?: { keyVersion?: number } }).reply?.keyVersion, outcome);
+    }
+    metrics.requests.inc({ rpc, status: status[ending.failure?.code ?? status.OK] });
+    if (log.isLevelEnabled('debug')) log.debug({ rpc, principal: principal?.record.name, peer, outcome }, 'call');
+    if (--this.#active === 0) this.#onIdle?.();
+    return ending;
+  }
+
+  /** grpc-js sends the status of an 'error' event, after whatever was written before it. */
+  static #finish(call: ServerWritableStream<unknown, unknown> | StreamCall, { failure }: Ending): void {
+    if (failure) call.emit('error', failure);
+    else call.end();
+  }
+
+  implementation(rpc: RpcName): UntypedHandleCall {
+    if (rpc === 'Stream') {
+      return async (call: StreamCall) =>
+        Dispatcher.#finish(
+          call,
+          await this.#handle(rpc, call, {}, (caller) => serveStream(this.#services, caller, call, this.#streams)),
+        );
+    }
+    const handler = this.#handlers[rpc] as unknown as AnyHandler;
+    if (RPCS[rpc].kind === 'unary') {
+      return async (call: ServerUnaryCall<Target, unknown>, callback: sendUnaryData<unknown>) => {
+        const ending = await this.#handle(rpc, call, call.request, (caller) => handler(call.request, caller));
+        if (ending.failure) callback(ending.failure);
+        else callback(null, ending.reply);
+      };
+    }
+    return async (call: ServerWritableStream<Target, unknown>) => {
+      const gone = once(call, 'close').catch(() => {});
+      const download = (caller: Caller): Promise<object> =>
+        handler(call.request, caller, async (message) => {
+          const problem = call.cancelled ? ABANDONED : caller.principal.lapse();
+          if (problem) throw problem;
+          await Promise.race([new Promise((written) => call.write(message, written)), gone]);
+        });
+      Dispatcher.#finish(call, await this.#handle(rpc, call, call.request, download));
+    };
+  }
+}

@@ -1,0 +1,64 @@
+import type { Principal } from '../../../proto/generated/types/rsad/v1/Principal.js';
+import { toTimestamp } from '../../../proto/values.js';
+import { createPrincipal, revokePrincipal } from '../../access/principals.js';
+import { Page } from '../../pages.js';
+import type { Services } from '../../services.js';
+import { listEvents, verifyChain } from '../../store/audit-chain.js';
+import { writeBackup } from '../../store/backup.js';
+import { listPrincipals, type PrincipalRecord } from '../../store/principal-rows.js';
+import type { ServiceHandlers } from './types.js';
+
+/** Below the 4 MiB that gRPC clients accept by default. */
+const BACKUP_PART_BYTES = 1024 * 1024;
+const NAMES_PER_PART = 5000;
+
+function toPrincipal({ name, allow, certificate, createdAt, expiresAt }: PrincipalRecord): Principal {
+  return {
+    name,
+    allow,
+    certificate: certificate ?? '',
+    createTime: toTimestamp(createdAt),
+    expireTime: toTimestamp(expiresAt),
+  };
+}
+
+export function adminHandlers({ store }: Services): ServiceHandlers<'AdminService'> {
+  return {
+    WhoAmI: (_request, caller) => ({ principal: toPrincipal(caller.principal.record) }),
+    async CreatePrincipal(request, caller) {
+      const { record, token } = await createPrincipal(store, caller, request);
+      return { principal: toPrincipal(record), token };
+    },
+    RevokePrincipal: ({ name }, caller) => revokePrincipal(store, caller, name).then(() => ({})),
+    async ListPrincipals(request) {
+      const page = new Page<string>(store.sealer, 'principals', request);
+      const found = await store.read((reader) => listPrincipals(reader, page.after ?? '', page.size + 1));
+      const [principals, nextPageToken] = page.cut(found, ({ name }) => name);
+      return { principals: principals.map(toPrincipal), nextPageToken };
+    },
+    async ListAuditEvents(request) {
+      const page = new Page<number>(store.sealer, 'audit', request);
+      const found = await store.read((reader) => listEvents(reader, page.after ?? 0, page.size + 1));
+      const [recorded, nextPageToken] = page.cut(found, ({ sequence }) => sequence);
+      const events = recorded.map(({ time, version, details, ...rest }) => ({
+        ...rest,
+        time: toTimestamp(time),
+        keyVersion: version,
+        details: JSON.stringify(details ?? {}),
+      }));
+      return { events, nextPageToken };
+    },
+    VerifyAudit: ({ earlierHead }) => store.snapshot((reader) => verifyChain(reader, earlierHead)),
+    async Backup(_request, caller, send) {
+      // Best effort: a full disk is when a backup is needed most, and the audit stream has the call in any case.
+      await store
+        .write(async ({ events }) => events.push({ principal: caller.principal.record.name, action: 'Backup' }))
+        .catch(() => {});
+      const external = await writeBackup(store, async (data) => {
+        for (let at = 0; at < data.length; at += BACKUP_PART_BYTES)
+          await send({ data: data.subarray(at, at + BACKUP_PART_BYTES) });
+      });
+      while (external.length > 0) await send({ externalKeys: external.splice(0, NAMES_PER_PART) });
+    },
+  };
+}

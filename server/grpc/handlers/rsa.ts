@@ -1,0 +1,78 @@
+import { asExIndex, invalid } from '../../../core/arguments.js';
+import { reworkKey } from '../../keys/changes.js';
+import { withExData } from '../../keys/ex-data.js';
+import { checkScratch } from '../../keys/policy.js';
+import { changeReferences, renewLeases, storeScratchKey } from '../../keys/scratch.js';
+import { checkGeneratedSize } from '../../keys/sizes.js';
+import type { Services } from '../../services.js';
+import { reserveExIndex } from '../../store/ex-index-rows.js';
+import { fromWire, numberHandlers } from './numbers.js';
+import type { ServiceHandlers } from './types.js';
+
+export function rsaHandlers(services: Services): ServiceHandlers<'RsaService'> {
+  const { keys, methods, pool, store } = services;
+  return {
+    ...numberHandlers(services),
+    async NewRsa(request, caller) {
+      return storeScratchKey(
+        services,
+        caller,
+        await pool.run(caller, 'create', { choice: await methods.choose(caller, request) }),
+      );
+    },
+    UpRef: ({ key }, caller) => changeReferences(services, caller, key, 1).then(() => ({})),
+    Free: ({ key }, caller) => changeReferences(services, caller, key, -1).then(() => ({})),
+    RenewLeases: ({ ids }, caller) => renewLeases(services, caller, ids),
+    async GenerateKey({ key, bits, e, multiPrime, primes }, caller, send) {
+      const report = (stage: number, n: number): void => void send({ stage, n }).catch(() => {});
+      const changed = await reworkKey(services, caller, key, { action: 'GenerateKey' }, ({ record, snapshot }) => {
+        checkScratch(record);
+        checkGeneratedSize(bits, services.settings);
+        return pool.run(
+          caller,
+          'generate',
+          { start: { key: snapshot }, bits, primes: multiPrime || primes ? primes : null, e: fromWire(e) },
+          report,
+        );
+      });
+      await send(changed);
+    },
+    async CheckKey({ key }, caller) {
+      await pool.run(caller, 'check', { key: (await keys.load(key, caller.principal)).snapshot });
+      return {};
+    },
+    async GetKeyMethod({ key }, caller) {
+      const { method, engine } = (await keys.load(key, caller.principal)).record;
+      return {
+        method: methods.describeMethod(method),
+        engine: engine === null ? null : methods.describeEngine(engine),
+      };
+    },
+    async SetKeyMethod({ key, method, engine }, caller) {
+      if (!method && !engine) invalid('a method or an engine', 'given');
+      const choice = await methods.choose(caller, { method, engine });
+      return reworkKey(services, caller, key, { action: 'SetKeyMethod', details: choice }, ({ snapshot }) =>
+        pool.run(caller, 'move', { key: snapshot, choice }),
+      );
+    },
+    TestFlags: async ({ key, flags }, caller) => ({
+      flags: (await keys.load(key, caller.principal)).record.flags & flags,
+    }),
+    ChangeFlags: ({ key, set, clear }, caller) =>
+      reworkKey(services, caller, key, { action: 'ChangeFlags', details: { set, clear } }, ({ record }) => ({
+        flags: (record.flags & ~clear) | set,
+      })),
+    async NewExIndex({ name }) {
+      if (!/^[^\p{C}]{0,200}$/u.test(name)) invalid('the name', 'at most 200 printable characters');
+      return { index: await store.write(({ db }) => reserveExIndex(db, name || null)) };
+    },
+    async GetExData({ key, index }, caller) {
+      const stored = (await keys.load(key, caller.principal)).record.exData[index];
+      return { value: stored === undefined ? null : { value: Buffer.from(stored, 'base64') } };
+    },
+    SetExData: ({ key, index, value }, caller) =>
+      reworkKey(services, caller, key, { action: 'SetExData', details: { index } }, ({ record }) => ({
+        exData: withExData(record.exData, asExIndex(index), value?.value ?? null),
+      })),
+  };
+}

@@ -1,0 +1,90 @@
+// One open Stream call. It reads only while it has room, so a client that floods it, or stops reading, is held
+// back by HTTP/2's flow control and costs no memory.
+import type { ServerDuplexStream } from '@grpc/grpc-js';
+import { RsaError, rsaError } from '../../core/errors.js';
+import type { Result } from '../../proto/generated/types/rsad/v1/Result.js';
+import type { ReceivedRequest, Response } from '../../proto/index.js';
+import type { Caller } from '../access/principal.js';
+import { STOPPING } from '../pool/lane.js';
+import type { Services } from '../services.js';
+import { executeAll } from './handlers/operations.js';
+
+export type StreamCall = ServerDuplexStream<ReceivedRequest<'Stream'>, Response<'Stream'>>;
+
+const MAX_UNANSWERED = 512;
+const MAX_STREAMS_PER_PRINCIPAL = 256;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Settles when the stream is to end. `stopping` asks it to answer what it has read, and then to end. */
+export function serveStream(
+  services: Services,
+  caller: Caller,
+  call: StreamCall,
+  stopping: Set<() => void>,
+): Promise<void> {
+  const { principal } = caller;
+  if (principal.streams.size >= MAX_STREAMS_PER_PRINCIPAL) {
+    throw rsaError('RSAD_R_QUOTA_EXCEEDED', `a principal may have ${MAX_STREAMS_PER_PRINCIPAL} streams open`);
+  }
+  return new Promise((resolve, reject) => {
+    /** Read, and not yet handed to the connection. */
+    let unanswered = 0;
+    let results: Result[] = [];
+    /** Set once nothing more is to be read: how to end when all is answered. */
+    let ending: { error?: RsaError } | undefined;
+    let ended = false;
+
+    const end = (error?: RsaError): void => {
+      ended = true;
+      clearTimeout(expiry);
+      principal.streams.delete(end);
+      stopping.delete(stop);
+      call.pause();
+      if (error) reject(error);
+      else resolve();
+    };
+    const advance = (): void => {
+      if (ended) return;
+      if (ending && unanswered === 0) end(ending.error);
+      else if (ending?.error || unanswered >= MAX_UNANSWERED) call.pause();
+      else call.resume();
+    };
+    const stop = (): void => {
+      ending = { error: STOPPING };
+      advance();
+    };
+    const flush = (): void => {
+      const sent = results;
+      results = [];
+      if (ended) return;
+      call.write({ results: sent }, () => {
+        unanswered -= sent.length;
+        advance();
+      });
+    };
+
+    const { expiresAt } = principal.record;
+    const untilExpiry = expiresAt === null ? Number.POSITIVE_INFINITY : expiresAt - Date.now() + 1;
+    const expiry =
+      untilExpiry > MAX_TIMER_MS ? undefined : setTimeout(() => end(principal.lapse() ?? STOPPING), untilExpiry);
+    principal.streams.add(end);
+    stopping.add(stop);
+    call.on('cancelled', () => end());
+    call.on('end', () => {
+      ending ??= {};
+      advance();
+    });
+    call.on('data', ({ operations }: ReceivedRequest<'Stream'>) => {
+      try {
+        unanswered += operations.length;
+        executeAll(services, caller, operations, (result) => results.push(result) === 1 && queueMicrotask(flush));
+        advance();
+      } catch (error) {
+        if (!(error instanceof RsaError)) throw error;
+        unanswered -= operations.length;
+        ending = { error };
+        advance();
+      }
+    });
+  });
+}

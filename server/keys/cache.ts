@@ -1,0 +1,177 @@
+// Keeps the store off the hot path: an operation on a key that was used before costs no query.
+import { LRUCache } from 'lru-cache';
+import { quote, rsaError } from '../../core/errors.js';
+import type { Principal } from '../access/principal.js';
+import type { KeySnapshot } from '../pool/protocol.js';
+import { findKey, findVersion, listVersions } from '../store/key-rows.js';
+import type { Change, Store } from '../store/store.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import { nameOf } from './policy.js';
+import type { KeyRecord, VersionInfo } from './records.js';
+
+export interface KeyRef {
+  name: string;
+  id: string;
+  version: number;
+  revision: number;
+}
+
+/** One version of a key, ready to use. */
+export interface LoadedKey {
+  readonly record: KeyRecord;
+  readonly info: VersionInfo;
+  readonly snapshot: KeySnapshot;
+}
+
+interface Entry {
+  readonly record: KeyRecord;
+  readonly versions: Map<number, Promise<LoadedKey | null> | LoadedKey>;
+  live?: Promise<VersionInfo[]>;
+}
+
+/** About 5 KB a version. */
+const MAX_KEYS = 8192;
+const MAX_VERSIONS_PER_KEY = 20;
+/** How many versions a JWKS lists at most. */
+const MAX_LIVE_VERSIONS = 100;
+const SCRATCH_ID = /^[\da-f-]{36}$/;
+
+export function refTo(name: string, version = 0): KeyRef {
+  return { name, id: '', version, revision: 0 };
+}
+
+/** No name has a space, so the two kinds cannot collide. */
+function slotOf({ name, id }: { name: string | null; id: string }): string {
+  return name || ` ${id}`;
+}
+
+function isFor(record: KeyRecord, ref: KeyRef, principal: Principal | null): boolean {
+  return ref.name ? !ref.id || ref.id === record.id : record.owner !== null && record.owner === principal?.record.id;
+}
+
+export class KeyCache {
+  readonly #store: Store;
+  readonly #metrics: Metrics;
+  readonly #entries = new LRUCache<string, Entry>({ max: MAX_KEYS });
+  /** A change removes a load from here, which keeps what it read from being cached. */
+  readonly #loading = new Map<string, Promise<Entry | null>>();
+  /** Counts the changes that may forbid an operation. Whoever has waited for `load` compares it with before. */
+  restrictions = 0;
+
+  constructor(store: Store, metrics: Metrics) {
+    this.#store = store;
+    this.#metrics = metrics;
+    store.onChange((change) => this.#onChange(change));
+  }
+
+  #onChange(change: Change): void {
+    if (change.kind === 'all') {
+      this.#entries.clear();
+      this.#loading.clear();
+      this.restrictions++;
+    } else if (change.kind === 'key') {
+      this.#forget(slotOf(change));
+      if (change.restricts) this.restrictions++;
+    }
+  }
+
+  #forget(slot: string): void {
+    this.#entries.delete(slot);
+    this.#loading.delete(slot);
+  }
+
+  /** The key if it is at hand, with no waiting. Otherwise `load` gives it, or the reason why not. */
+  peek(ref: KeyRef, principal: Principal | null): LoadedKey | undefined {
+    const entry = this.#entries.get(slotOf(ref));
+    if (!entry || entry.record.revision < ref.revision || !isFor(entry.record, ref, principal)) return undefined;
+    const loaded = entry.versions.get(ref.version || entry.record.primaryVersion);
+    if (!loaded || loaded instanceof Promise) return undefined;
+    this.#metrics.keyLookups.hit++;
+    return loaded;
+  }
+
+  #entry(ref: KeyRef): Promise<Entry | null> | Entry {
+    const slot = slotOf(ref);
+    const known = this.#entries.get(slot) ?? this.#loading.get(slot);
+    if (known) return known;
+    const loading: Promise<Entry | null> = this.#store
+      .read((reader) => (ref.name ? findKey(reader, 'name', ref.name) : findKey(reader, 'id', ref.id)))
+      .then((record) => {
+        // A named key is not found by its id alone: access to it is decided by its name.
+        const entry = record && slotOf(record) === slot ? { record, versions: new Map() } : null;
+        if (entry && this.#loading.get(slot) === loading) this.#entries.set(slot, entry);
+        return entry;
+      })
+      .finally(() => this.#loading.get(slot) === loading && this.#loading.delete(slot));
+    this.#loading.set(slot, loading);
+    return loading;
+  }
+
+  async #find(ref: KeyRef | null, principal: Principal | null): Promise<Entry> {
+    if (!ref?.name && !ref?.id) throw rsaError('ERR_R_PASSED_INVALID_ARGUMENT', 'the request names no key');
+    let entry = ref.name || SCRATCH_ID.test(ref.id) ? await this.#entry(ref) : null;
+    // The caller has seen a change that this replica has not.
+    if (entry && (entry.record.revision < ref.revision || (ref.id && ref.id !== entry.record.id))) {
+      this.#forget(slotOf(ref));
+      entry = await this.#entry(ref);
+    }
+    if (entry && isFor(entry.record, ref, principal)) return entry;
+    throw rsaError(
+      'RSAD_R_KEY_NOT_FOUND',
+      ref.name ? quote(ref.name) : 'the scratch key was freed, its lease ran out, or it is not yours',
+    );
+  }
+
+  #version({ record, versions }: Entry, version: number): Promise<LoadedKey | null> | LoadedKey {
+    const known = versions.get(version);
+    if (known) return known;
+    if (versions.size >= MAX_VERSIONS_PER_KEY)
+      versions.delete([...versions.keys()].find((old) => old !== record.primaryVersion) ?? 0);
+    const { id, stamp, method, engine, flags, exData } = record;
+    const loading = this.#store
+      .read((reader) => findVersion(reader, id, version))
+      .finally(() => versions.delete(version))
+      .then((found) => {
+        if (!found) return null;
+        const loaded = {
+          record,
+          info: found.info,
+          snapshot: { id, version, stamp, method, engine, flags, exData, secret: found.secret },
+        };
+        versions.set(version, loaded);
+        return loaded;
+      });
+    versions.set(version, loading);
+    return loading;
+  }
+
+  /** The caller has checked access to a named key already. A scratch key is found only for its creator. */
+  async load(ref: KeyRef | null, principal: Principal | null): Promise<LoadedKey> {
+    const atHand = ref && this.peek(ref, principal);
+    if (atHand) return atHand;
+    this.#metrics.keyLookups.miss++;
+    const entry = await this.#find(ref, principal);
+    const version = ref?.version || entry.record.primaryVersion;
+    const loaded = version <= entry.record.latestVersion ? await this.#version(entry, version) : null;
+    if (loaded) return loaded;
+    if (!ref?.version) throw rsaError('RSAD_R_KEY_NOT_FOUND', `${nameOf(entry.record)} was just destroyed`);
+    throw rsaError('RSAD_R_VERSION_NOT_FOUND', `${nameOf(entry.record)} has no version ${version}`);
+  }
+
+  /** A key with its newest versions that are not retired. */
+  async liveVersions(
+    ref: KeyRef,
+    principal: Principal | null,
+  ): Promise<{ record: KeyRecord; versions: VersionInfo[] }> {
+    const entry = await this.#find(ref, principal);
+    entry.live ??= this.#store.read((reader) =>
+      listVersions(reader, entry.record.id, MAX_LIVE_VERSIONS, { live: true }),
+    );
+    try {
+      return { record: entry.record, versions: await entry.live };
+    } catch (error) {
+      entry.live = undefined;
+      throw error;
+    }
+  }
+}

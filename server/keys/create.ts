@@ -1,0 +1,121 @@
+// Named keys come into being here, by generation or import.
+import { randomUUID } from 'node:crypto';
+import { invalid } from '../../core/arguments.js';
+import { quote, rsaError } from '../../core/errors.js';
+import { checkKeyFileSize } from '../../core/limits.js';
+import type { KeySettings__Output } from '../../proto/generated/types/rsad/v1/KeySettings.js';
+import type { ReceivedRequest } from '../../proto/index.js';
+import type { Caller } from '../access/principal.js';
+import type { Choice, KeyDump } from '../pool/protocol.js';
+import type { Services } from '../services.js';
+import { findKey, hasRequest, insertKey, saveVersion } from '../store/key-rows.js';
+import type { Reader } from '../store/store.js';
+import { dueAt } from './policy.js';
+import { type KeyRecord, newRecord, newVersion } from './records.js';
+import { checkLabels, readUsages, scheduleFromNow } from './settings.js';
+import { checkGeneratedSize } from './sizes.js';
+
+interface NewKeyRequest {
+  name: string;
+  settings: KeySettings__Output | null;
+  requestId: string;
+}
+
+/** Scoped to the caller and the kind of call, and hashed so that any text can be stored. */
+export function scopedRequestId({ store }: Services, caller: Caller, action: string, requestId: string): string | null {
+  if (requestId.length > 128) invalid('request_id', 'at most 128 characters');
+  return requestId ? store.sealer.mac(['request', caller.principal.record.id, action, requestId]) : null;
+}
+
+function policyOf(settings: KeySettings__Output | null): Partial<KeyRecord> {
+  return {
+    usages: settings?.usages.length ? readUsages(settings.usages) : ['sign', 'decrypt'],
+    exportable: settings?.exportable ?? false,
+    labels: checkLabels(Object.entries(settings?.labels ?? {})),
+    jwks: settings?.jwks ?? false,
+    rotation: scheduleFromNow(settings?.rotationPeriodSeconds ?? 0),
+  };
+}
+
+async function addKey(
+  services: Services,
+  caller: Caller,
+  action: string,
+  { name, settings, requestId }: NewKeyRequest,
+  make: (choice: Choice) => Promise<KeyDump>,
+): Promise<KeyRecord> {
+  const policy = policyOf(settings);
+  const request = scopedRequestId(services, caller, action, requestId);
+  const choice = await services.methods.choose(caller, settings ?? {});
+
+  /** The key that an earlier copy of this request made. */
+  const earlier = async (reader: Reader): Promise<KeyRecord | null> => {
+    const existing = await findKey(reader, 'name', name);
+    if (!existing || (request && (await hasRequest(reader, existing.id, request)))) return existing;
+    throw rsaError(
+      'RSAD_R_KEY_EXISTS',
+      `${quote(name)}${existing.deleteAt === null ? '' : ' is waiting to be destroyed'}`,
+    );
+  };
+
+  // The lock only spares the losers of a race from generating a key. The transaction decides the winner.
+  return services.locks.run(`name ${name}`, async () => {
+    const repeated = await services.store.read(earlier);
+    if (repeated) return repeated;
+    const dump = await make(choice);
+    const record = newRecord(randomUUID(), dump, { name, ...policy });
+    const version = newVersion(1, dump.secret, dump.flags);
+    if (record.rotation && !version.info.hasPrivateKey)
+      throw rsaError('RSA_R_MISSING_PRIVATE_KEY', 'a public key cannot be rotated');
+    return services.store.write(async (writer) => {
+      const winner = await earlier(writer);
+      if (winner) return winner;
+      await insertKey(writer, record, dueAt(record));
+      await saveVersion(writer, record.id, version, request);
+      const { usages, exportable, jwks, method, engine } = record;
+      const details = {
+        bits: version.info.bits,
+        fingerprint: version.info.fingerprint,
+        usages,
+        exportable,
+        jwks,
+        method,
+        engine,
+      };
+      writer.events.push({ principal: caller.principal.record.name, action, key: name, version: 1, details });
+      return record;
+    });
+  });
+}
+
+export function createKey(
+  services: Services,
+  caller: Caller,
+  request: ReceivedRequest<'CreateKey'>,
+): Promise<KeyRecord> {
+  const bits = request.bits || 2048;
+  checkGeneratedSize(bits, services.settings);
+  const primes = request.primes && request.primes !== 2 ? request.primes : null;
+  return addKey(services, caller, 'CreateKey', request, (choice) =>
+    services.pool.run(caller, 'generate', { start: { choice }, bits, primes, e: null }),
+  );
+}
+
+export function importKey(
+  services: Services,
+  caller: Caller,
+  request: ReceivedRequest<'ImportKey'>,
+): Promise<KeyRecord> {
+  const { data, passphrase } = request;
+  checkKeyFileSize(data);
+  return addKey(services, caller, 'ImportKey', request, (choice) =>
+    services.pool.run(caller, 'read', {
+      choice,
+      data,
+      passphrase,
+      encoding: 0,
+      check: true,
+      minBits: services.settings.minKeyBits,
+    }),
+  );
+}

@@ -1,0 +1,33 @@
+import type { Caller } from '../access/principal.js';
+import type { Services } from '../services.js';
+import type { LoadedKey } from './cache.js';
+import { currentKey } from './changes.js';
+import { checkExportable } from './policy.js';
+
+/**
+ * Every route by which private numbers leave comes through here. For a named key, the export is in the audit chain
+ * before the caller has it, and exportability is checked again at that moment.
+ */
+export async function exportKey<T>(
+  services: Services,
+  caller: Caller,
+  key: LoadedKey,
+  via: string,
+  produce: () => T | Promise<T>,
+): Promise<T> {
+  const { record, info } = key;
+  checkExportable(record, info);
+  const exported = await produce();
+  if (record.name === null) return exported;
+  await services.store.write(async (writer) => {
+    checkExportable(await currentKey(writer, record), info);
+    writer.events.push({
+      principal: caller.principal.record.name,
+      action: 'ExportKey',
+      key: record.name as string,
+      version: info.version,
+      details: { via },
+    });
+  });
+  return exported;
+}

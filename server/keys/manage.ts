@@ -1,0 +1,107 @@
+// Changes to a named key's state and policy.
+import { rsaError } from '../../core/errors.js';
+import type { ReceivedRequest } from '../../proto/index.js';
+import type { Caller } from '../access/principal.js';
+import type { Services } from '../services.js';
+import { refTo } from './cache.js';
+import { type Edit, editKey } from './changes.js';
+import { checkEnabled, nameOf } from './policy.js';
+import type { KeyRecord, VersionInfo } from './records.js';
+import { activationTime } from './rotation.js';
+import { checkLabels, readUsages, scheduleFromNow } from './settings.js';
+
+async function edit(
+  services: Services,
+  caller: Caller,
+  name: string,
+  decide: (key: KeyRecord, primary: VersionInfo) => Edit | null,
+): Promise<KeyRecord> {
+  const { record, info } = await services.keys.load(refTo(name), caller.principal);
+  return editKey(services, caller, record, (current) => decide(current, info));
+}
+
+/** A staged version was not published while its key was out of use, so its wait starts again. */
+function restaged(services: Services, { staged }: KeyRecord): KeyRecord['staged'] {
+  return staged && { ...staged, activateAt: activationTime(services) };
+}
+
+export async function disableKey(services: Services, caller: Caller, name: string): Promise<KeyRecord> {
+  const record = await edit(services, caller, name, ({ disabled }) =>
+    disabled ? null : { changes: { disabled: true }, event: { action: 'DisableKey' }, restricts: true },
+  );
+  // Also when another caller has just disabled it, and is still waiting.
+  await services.pool.finishedWith(record.id);
+  return record;
+}
+
+export function enableKey(services: Services, caller: Caller, name: string): Promise<KeyRecord> {
+  return edit(services, caller, name, (key) => {
+    checkEnabled({ ...key, disabled: false });
+    return key.disabled
+      ? { changes: { disabled: false, staged: restaged(services, key) }, event: { action: 'EnableKey' } }
+      : null;
+  });
+}
+
+export function scheduleDeletion(
+  services: Services,
+  caller: Caller,
+  name: string,
+  waitSeconds: number | undefined,
+): Promise<KeyRecord> {
+  const { deletionWait } = services.settings;
+  const wait = waitSeconds ?? deletionWait;
+  if (wait < deletionWait) caller.principal.requireAdmin(`a wait of less than ${deletionWait} seconds`);
+  return edit(services, caller, name, (key) => {
+    if (key.deleteAt !== null && waitSeconds === undefined) return null;
+    const deleteAt = Date.now() + Math.ceil(wait * 1000);
+    return { changes: { deleteAt }, event: { action: 'DeleteKey', details: { deleteAt } }, restricts: true };
+  });
+}
+
+export function restoreKey(services: Services, caller: Caller, name: string): Promise<KeyRecord> {
+  return edit(services, caller, name, (key) =>
+    key.deleteAt === null
+      ? null
+      : { changes: { deleteAt: null, staged: restaged(services, key) }, event: { action: 'RestoreKey' } },
+  );
+}
+
+export function updateKey(
+  services: Services,
+  caller: Caller,
+  request: ReceivedRequest<'UpdateKey'>,
+): Promise<KeyRecord> {
+  const { name, setLabels, removeLabels, jwks, rotationPeriodSeconds, exportable } = request;
+  const usages = readUsages(request.usages);
+  if (rotationPeriodSeconds?.value) caller.principal.require('rotate', name);
+  return edit(services, caller, name, (key, primary) => {
+    const changes: Partial<KeyRecord> = {};
+    if (removeLabels.length > 0 || Object.keys(setLabels).length > 0) {
+      const removed = new Set(removeLabels);
+      changes.labels = checkLabels(
+        new Map([...key.labels.filter(([label]) => !removed.has(label)), ...Object.entries(setLabels)]),
+      );
+    }
+    if (jwks && jwks.value !== key.jwks) Object.assign(changes, { jwks: jwks.value, staged: restaged(services, key) });
+    if (rotationPeriodSeconds) changes.rotation = scheduleFromNow(rotationPeriodSeconds.value);
+    if (changes.rotation && !primary.hasPrivateKey)
+      throw rsaError('RSA_R_MISSING_PRIVATE_KEY', 'a public key cannot be rotated');
+    if (exportable) {
+      if (exportable.value && !key.exportable)
+        throw rsaError('RSAD_R_CHANGE_NOT_ALLOWED', `${nameOf(key)} can never be made exportable`);
+      changes.exportable = exportable.value;
+    }
+    if (usages.length > 0) {
+      const added = usages.find((usage) => !key.usages.includes(usage));
+      if (added)
+        throw rsaError(
+          'RSAD_R_CHANGE_NOT_ALLOWED',
+          `usages can be withdrawn but not added, and ${nameOf(key)} lacks "${added}"`,
+        );
+      changes.usages = usages;
+    }
+    if (Object.keys(changes).length === 0) return null;
+    return { changes, event: { action: 'UpdateKey', details: changes }, restricts: 'usages' in changes };
+  });
+}

@@ -1,0 +1,83 @@
+// The loaded methods and engines, and the stored choice of which of them new keys get.
+import { invalid } from '../../core/arguments.js';
+import { quote, rsaError } from '../../core/errors.js';
+import type { Caller } from '../access/principal.js';
+import type { Catalog, Choice, Defaults, EngineInfo, MethodInfo } from '../pool/protocol.js';
+import { readMeta, writeMeta } from '../store/schema.js';
+import type { Reader, Store } from '../store/store.js';
+
+const DEFAULTS = 'defaults';
+
+export class Methods {
+  readonly catalog: Catalog;
+  readonly #store: Store;
+  #defaults: Defaults | undefined;
+  #changes = 0;
+
+  constructor(store: Store, catalog: Catalog) {
+    this.#store = store;
+    this.catalog = catalog;
+    store.onChange(({ kind }) => {
+      if (kind !== 'defaults' && kind !== 'all') return;
+      this.#defaults = undefined;
+      this.#changes++;
+    });
+  }
+
+  get builtIn(): MethodInfo {
+    return this.catalog.methods[0] as MethodInfo;
+  }
+
+  /** Describes a stored method even when its plugin is absent. */
+  describeMethod(name: string): MethodInfo {
+    return this.catalog.methods.find((method) => method.name === name) ?? { name, flags: 0, slots: [], loaded: false };
+  }
+
+  describeEngine(id: string): EngineInfo {
+    return this.catalog.engines.find((engine) => engine.id === id) ?? { id, name: '', method: null };
+  }
+
+  method(name: string): MethodInfo {
+    const method = this.describeMethod(name);
+    if (!method.loaded) throw rsaError('RSAD_R_METHOD_NOT_FOUND', quote(name));
+    return method;
+  }
+
+  engine(id: string): EngineInfo {
+    const engine = this.catalog.engines.find((candidate) => candidate.id === id);
+    if (engine) return engine;
+    const hint = this.catalog.absent.find(([absent]) => absent === id)?.[1];
+    throw rsaError('ENGINE_R_NO_SUCH_ENGINE', `${quote(id)}${hint ? `; ${hint}` : ''}`);
+  }
+
+  /** Until an admin changes them, they are whatever the plugins left. */
+  async #read(reader: Reader): Promise<Defaults> {
+    const sealed = await readMeta(reader.db, DEFAULTS);
+    return sealed ? reader.unseal(Buffer.from(sealed, 'base64'), [DEFAULTS], 'default method') : this.catalog.defaults;
+  }
+
+  async defaults(): Promise<Defaults> {
+    const changes = this.#changes;
+    const defaults = this.#defaults ?? (await this.#store.read((reader) => this.#read(reader)));
+    if (changes === this.#changes) this.#defaults = defaults;
+    return defaults;
+  }
+
+  changeDefaults(caller: Caller, action: string, change: (current: Defaults) => Partial<Defaults>): Promise<void> {
+    return this.#store.write(async (writer) => {
+      const current = await this.#read(writer);
+      const defaults = { ...current, ...change(current) };
+      await writeMeta(writer.db, DEFAULTS, writer.seal(defaults, [DEFAULTS]).toString('base64'));
+      writer.changes.push({ kind: 'defaults' });
+      writer.events.push({ principal: caller.principal.record.name, action, details: defaults });
+    });
+  }
+
+  /** Checks a caller's choice. A plugin may front hardware or other people's keys, so choosing one needs a grant. */
+  async choose(caller: Caller, { method = '', engine = '' }: { method?: string; engine?: string }): Promise<Choice> {
+    if (method && engine) invalid('method and engine', 'given one at a time');
+    if (!method && !engine) return { defaults: await this.defaults() };
+    if (method !== this.builtIn.name && engine !== 'openssl') caller.principal.require('method', method || engine);
+    return method ? { method: this.method(method).name } : { engine: this.engine(engine).id };
+  }
+}

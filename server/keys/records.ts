@@ -1,0 +1,106 @@
+// What the store holds about a key. These shapes are part of the store's format.
+import { RSA_FLAG_EXT_PKEY } from '../../core/constants.js';
+import { encodePublicJwk } from '../../core/formats/jwk.js';
+import { fingerprint } from '../../core/formats/key-info.js';
+import { EMPTY, isPrivate, type Material, primesOf } from '../../core/material.js';
+import { modulusOf } from '../../core/modulus.js';
+import type { Usage } from '../../proto/values.js';
+
+/** The part of a key that its RSA object shows, apart from its numbers. All versions share it. */
+export interface Attributes {
+  method: string;
+  engine: string | null;
+  flags: number;
+  /** Base64, by index. */
+  exData: Record<number, string>;
+}
+
+export interface KeyRecord extends Attributes {
+  id: string;
+  /** Null for a scratch key. */
+  name: string | null;
+  /** The id of a scratch key's creator. */
+  owner: string | null;
+  /** Counts every change. */
+  revision: number;
+  /** Counts the changes to attributes and numbers, which are the ones that make a worker reload the key. */
+  stamp: number;
+  createdAt: number;
+  references: number;
+  usages: Usage[];
+  exportable: boolean;
+  disabled: boolean;
+  deleteAt: number | null;
+  /** Pairs, since a label may be named like a property of Object. */
+  labels: [string, string][];
+  jwks: boolean;
+  primaryVersion: number;
+  latestVersion: number;
+  /** A version that is published but does not sign yet. */
+  staged: { version: number; activateAt: number } | null;
+  rotation: { periodSeconds: number; nextAt: number } | null;
+}
+
+/** What is public about a version. */
+export interface VersionInfo {
+  version: number;
+  createdAt: number;
+  retired: boolean;
+  bits: number;
+  primes: number;
+  hasPrivateKey: boolean;
+  /** Its private half is held by its method, not by the store. */
+  external: boolean;
+  fingerprint: string;
+  /** Null for an empty scratch key. */
+  jwk: { kid: string; n: string; e: string } | null;
+}
+
+export interface VersionRecord {
+  info: VersionInfo;
+  /** Its numbers, from `encodeMaterial`. */
+  secret: string;
+}
+
+const NUMBERS = new Set(['n', 'e', 'd', 'p', 'q', 'dmp1', 'dmq1', 'iqmp', 'r', 't']);
+
+/** JSON with hexadecimal numbers. No standard format can hold a key that is only partly set. */
+export function encodeMaterial(material: Material): string {
+  return JSON.stringify(material, (_name, value) => (typeof value === 'bigint' ? value.toString(16) : value));
+}
+
+export function decodeMaterial(text: string): Material {
+  return {
+    ...EMPTY,
+    ...JSON.parse(text, (name, value) => (NUMBERS.has(name) && value !== null ? BigInt(`0x${value}`) : value)),
+  };
+}
+
+export function newVersion(version: number, secret: string, flags: number): VersionRecord {
+  const material = decodeMaterial(secret);
+  const empty = material.n === null;
+  const external = !empty && !isPrivate(material) && (flags & RSA_FLAG_EXT_PKEY) !== 0;
+  const info = {
+    version,
+    createdAt: Date.now(),
+    retired: false,
+    bits: empty ? 0 : modulusOf(material).bits,
+    primes: primesOf(material).length,
+    hasPrivateKey: external || isPrivate(material),
+    external,
+    fingerprint: empty ? '' : fingerprint(material),
+    jwk: empty ? null : encodePublicJwk(material),
+  };
+  return { info, secret };
+}
+
+export function newRecord(id: string, attributes: Attributes, rest: Partial<KeyRecord>): KeyRecord {
+  const { method, engine, flags, exData } = attributes;
+  return {
+    ...{ id, name: null, owner: null, revision: 1, stamp: 1, createdAt: Date.now(), references: 1 },
+    ...{ method, engine, flags, exData },
+    ...{ usages: [], exportable: false, disabled: false, deleteAt: null, labels: [], jwks: false },
+    ...{ primaryVersion: 1, latestVersion: 1, staged: null, rotation: null },
+    ...rest,
+  };
+}

@@ -1,0 +1,110 @@
+import { quote, rsaError } from '../../core/errors.js';
+import type { Caller } from '../access/principal.js';
+import type { Services } from '../services.js';
+import { findVersion, hasRequest, saveVersion } from '../store/key-rows.js';
+import { refTo } from './cache.js';
+import { editKey } from './changes.js';
+import { scopedRequestId } from './create.js';
+import { checkEnabled, nameOf } from './policy.js';
+import { type KeyRecord, newVersion, type VersionInfo } from './records.js';
+import { scheduleFromNow } from './settings.js';
+
+/** For every replica to learn of a version, and for a response that is on its way. */
+const PUBLICATION_MARGIN_MS = 2000;
+
+/** When every verifier that may have cached a JWKS without a new version will have dropped it. */
+export function activationTime({ settings }: Services): number {
+  return Date.now() + Math.ceil(settings.jwksMaxAge * 1000) + PUBLICATION_MARGIN_MS;
+}
+
+export interface Rotation {
+  name: string;
+  staged: boolean;
+  requestId: string;
+  /** For a scheduled rotation, the time that it was due. It happens only if that is still the key's next. */
+  scheduledFor?: number;
+}
+
+export function rotateKey(
+  services: Services,
+  caller: Caller,
+  { name, staged, requestId, scheduledFor }: Rotation,
+): Promise<KeyRecord> {
+  const request = scopedRequestId(services, caller, 'RotateKey', requestId);
+  return services.locks.run(`name ${name}`, async () => {
+    const { record, info, snapshot } = await services.keys.load(refTo(name), caller.principal);
+    if (request && (await services.store.read((reader) => hasRequest(reader, record.id, request)))) return record;
+    checkEnabled(record);
+    if (!info.hasPrivateKey)
+      throw rsaError('RSA_R_MISSING_PRIVATE_KEY', `${quote(name)} is a public key, so it cannot be rotated`);
+    const { minGenerateBits, maxGenerateBits } = services.settings;
+    // An imported key may be of a size that this server does not generate.
+    const bits = Math.min(Math.max(info.bits, minGenerateBits), maxGenerateBits);
+    const primes = info.primes > 2 && bits >= info.bits ? info.primes : null;
+    const dump = await services.pool.run(caller, 'generate', {
+      start: { successorOf: snapshot },
+      bits,
+      primes,
+      e: null,
+    });
+
+    return editKey(services, caller, record, async (current, writer) => {
+      if (request && (await hasRequest(writer, current.id, request))) return null;
+      if (scheduledFor !== undefined && current.rotation?.nextAt !== scheduledFor) return null;
+      checkEnabled(current);
+      // The new key may live in the old method's hardware.
+      if (dump.method !== current.method && newVersion(0, dump.secret, dump.flags).info.external) {
+        throw rsaError('RSAD_R_CONFLICT', `${quote(name)} changed its method during the rotation; try again`);
+      }
+      const version = current.latestVersion + 1;
+      const added = newVersion(version, dump.secret, dump.flags);
+      await saveVersion(writer, current.id, added, request);
+      return {
+        changes: {
+          latestVersion: version,
+          rotation: scheduleFromNow(current.rotation?.periodSeconds ?? 0),
+          ...(staged
+            ? { staged: { version, activateAt: activationTime(services) } }
+            : { staged: null, primaryVersion: version }),
+        },
+        event: { action: 'RotateKey', version, details: { fingerprint: added.info.fingerprint, staged } },
+      };
+    });
+  });
+}
+
+export function activateStaged(services: Services, caller: Caller, key: KeyRecord): Promise<KeyRecord> {
+  return editKey(services, caller, key, ({ staged }) => {
+    if (!staged || staged.activateAt > Date.now()) return null;
+    return {
+      changes: { primaryVersion: staged.version, staged: null },
+      event: { action: 'ActivateKeyVersion', version: staged.version },
+    };
+  });
+}
+
+export async function setRetired(
+  services: Services,
+  caller: Caller,
+  name: string,
+  version: number,
+  retired: boolean,
+): Promise<[KeyRecord, VersionInfo]> {
+  let info: VersionInfo | undefined;
+  const { record } = await services.keys.load(refTo(name), caller.principal);
+  const changed = await editKey(services, caller, record, async (current, writer) => {
+    const found = version <= current.latestVersion ? await findVersion(writer, current.id, version) : null;
+    if (!found) throw rsaError('RSAD_R_VERSION_NOT_FOUND', `${nameOf(current)} has no version ${version}`);
+    if (version === current.primaryVersion || version === current.staged?.version) {
+      throw rsaError(
+        'RSAD_R_CHANGE_NOT_ALLOWED',
+        `version ${version} of ${nameOf(current)} is primary or staged; rotate the key first`,
+      );
+    }
+    info = { ...found.info, retired };
+    if (found.info.retired === retired) return null;
+    await saveVersion(writer, current.id, { ...found, info });
+    return { changes: {}, event: { action: 'RetireKeyVersion', version, details: { retired } }, restricts: retired };
+  });
+  return [changed, info as VersionInfo];
+}

@@ -1,0 +1,65 @@
+// Scratch keys: RSA_new's keys, which belong to one principal and last as long as their lease is renewed.
+import { randomUUID } from 'node:crypto';
+import { invalid } from '../../core/arguments.js';
+import { rsaError } from '../../core/errors.js';
+import { MAX_LEASES_PER_CALL } from '../../proto/index.js';
+import type { Caller } from '../access/principal.js';
+import type { KeyDump } from '../pool/protocol.js';
+import type { Services } from '../services.js';
+import { countScratchKeys, deleteKey, extendLeases, insertKey, saveVersion, updateKey } from '../store/key-rows.js';
+import type { KeyRef } from './cache.js';
+import { currentKey, leaseEnd } from './changes.js';
+import { newRecord, newVersion } from './records.js';
+
+function leaseSeconds({ settings }: Services): number {
+  return Math.floor(settings.scratchLease);
+}
+
+export async function storeScratchKey(
+  services: Services,
+  caller: Caller,
+  dump: KeyDump,
+): Promise<{ key: KeyRef; leaseSeconds: number }> {
+  const owner = caller.principal.record.id;
+  const record = newRecord(randomUUID(), dump, { owner });
+  const { scratchQuota } = services.settings;
+  await services.store.write(async (writer) => {
+    if ((await countScratchKeys(writer, owner)) >= scratchQuota) {
+      throw rsaError('RSAD_R_QUOTA_EXCEEDED', `a principal may hold ${scratchQuota} scratch keys; RSA_free some`);
+    }
+    await insertKey(writer, record, leaseEnd(services));
+    await saveVersion(writer, record.id, newVersion(1, dump.secret, dump.flags));
+  });
+  return {
+    key: { name: '', id: record.id, version: 0, revision: record.revision },
+    leaseSeconds: leaseSeconds(services),
+  };
+}
+
+/** A named key's references are counted by its clients alone. */
+export async function changeReferences(
+  services: Services,
+  caller: Caller,
+  ref: KeyRef | null,
+  by: 1 | -1,
+): Promise<void> {
+  const { record } = await services.keys.load(ref, caller.principal);
+  if (record.name !== null) return;
+  await services.store.write(async (writer) => {
+    const current = await currentKey(writer, record);
+    const references = current.references + by;
+    if (references === 0) await deleteKey(writer, current);
+    else await updateKey(writer, { ...current, references, revision: current.revision + 1 }, leaseEnd(services), false);
+  });
+}
+
+export async function renewLeases(
+  services: Services,
+  caller: Caller,
+  ids: string[],
+): Promise<{ leaseSeconds: number }> {
+  if (ids.length > MAX_LEASES_PER_CALL) invalid('ids', `at most ${MAX_LEASES_PER_CALL}`);
+  const only = { owner: caller.principal.record.id, ids: ids.filter((id) => /^[\da-f-]{36}$/.test(id)) };
+  if (only.ids.length > 0) await services.store.write((writer) => extendLeases(writer, leaseEnd(services), only));
+  return { leaseSeconds: leaseSeconds(services) };
+}

@@ -1,0 +1,27 @@
+// Checks the policy that a caller asks for on a named key.
+import { invalid } from '../../core/arguments.js';
+import { USAGES, type Usage } from '../../proto/values.js';
+import { checkName } from '../names.js';
+import type { KeyRecord } from './records.js';
+
+const MAX_LABELS = 32;
+const MAX_LABEL_LENGTH = 256;
+
+export function readUsages(values: readonly number[]): Usage[] {
+  const usages = values.map((value) => USAGES[value - 1] ?? invalid('each usage', `one of ${USAGES.join(', ')}`));
+  return USAGES.filter((usage) => usages.includes(usage));
+}
+
+export function checkLabels(labels: Iterable<[string, string]>): [string, string][] {
+  const pairs = [...labels];
+  if (pairs.length > MAX_LABELS) invalid('labels', `at most ${MAX_LABELS}`);
+  for (const [name, value] of pairs) {
+    checkName(name, 'label');
+    if (value.length > MAX_LABEL_LENGTH) invalid(`the label ${name}`, `at most ${MAX_LABEL_LENGTH} characters`);
+  }
+  return pairs.sort(([a], [b]) => (a < b ? -1 : 1));
+}
+
+export function scheduleFromNow(periodSeconds: number): KeyRecord['rotation'] {
+  return periodSeconds ? { periodSeconds, nextAt: Date.now() + periodSeconds * 1000 } : null;
+}

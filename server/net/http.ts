@@ -1,0 +1,62 @@
+// /metrics, /healthz, /readyz and /keys/NAME/jwks.json. None needs a credential, and none shows a secret.
+import { createServer, type IncomingMessage, type Server } from 'node:http';
+import type { RsaError } from '../../core/errors.js';
+import { refTo } from '../keys/cache.js';
+import { stateOf } from '../keys/policy.js';
+import { isName } from '../names.js';
+import type { Services } from '../services.js';
+
+interface Reply {
+  status: number;
+  body: string;
+  headers?: Record<string, string>;
+}
+
+const NOT_FOUND: Reply = { status: 404, body: 'not found\n' };
+const IDLE_MS = 30_000;
+
+/** A key that does not publish is answered like one that does not exist. */
+async function jwks({ keys, settings }: Services, name: string): Promise<Reply> {
+  try {
+    const { record, versions } = await keys.liveVersions(refTo(name), null);
+    if (!record.jwks || stateOf(record) !== 'enabled') return NOT_FOUND;
+    const body = JSON.stringify({ keys: versions.map(({ jwk }) => ({ kty: 'RSA', use: 'sig', ...jwk })) });
+    const caching = `public, max-age=${Math.floor(settings.jwksMaxAge)}`;
+    return {
+      status: 200,
+      body,
+      headers: { 'content-type': 'application/json', 'cache-control': caching, 'access-control-allow-origin': '*' },
+    };
+  } catch (error) {
+    if ((error as RsaError).code === 'RSAD_R_KEY_NOT_FOUND') return NOT_FOUND;
+    throw error;
+  }
+}
+
+async function route(services: Services, { method, url = '' }: IncomingMessage): Promise<Reply> {
+  if (method !== 'GET' && method !== 'HEAD')
+    return { status: 405, body: 'method not allowed\n', headers: { allow: 'GET, HEAD' } };
+  const { registry, ready } = services.metrics;
+  const [path = ''] = url.split('?');
+  if (path === '/healthz') return { status: 200, body: 'ok\n' };
+  if (path === '/readyz') return ready ? { status: 200, body: 'ready\n' } : { status: 503, body: 'not ready\n' };
+  if (path === '/metrics')
+    return { status: 200, body: await registry.metrics(), headers: { 'content-type': registry.contentType } };
+  const name = /^\/keys\/([^/]+)\/jwks\.json$/.exec(path)?.[1] ?? '';
+  return isName(name) ? jwks(services, name) : NOT_FOUND;
+}
+
+export function createHttpServer(services: Services): Server {
+  return createServer(async (request, response) => {
+    const { status, body, headers }: Reply = await route(services, request).catch(() => ({
+      status: 503,
+      body: 'unavailable\n',
+    }));
+    const defaults = {
+      'content-type': 'text/plain; charset=utf-8',
+      'cache-control': 'no-store',
+      'x-content-type-options': 'nosniff',
+    };
+    response.writeHead(status, { ...defaults, ...headers }).end(body);
+  }).setTimeout(IDLE_MS);
+}

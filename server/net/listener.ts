@@ -1,0 +1,93 @@
+// A port that is taken at once and served later. Taking it first means that a start which cannot have it has
+// changed nothing; connections that come early wait.
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { createServer as createTlsServer, type TLSSocket, type Server as TlsServer } from 'node:tls';
+import { type Address, formatAddress } from '../../proto/address.js';
+import type { ClientCertificate } from '../access/authenticator.js';
+import { attempt } from '../start-error.js';
+import { describeCertificate, type TlsFiles } from './tls.js';
+
+const HANDSHAKE_MS = 10_000;
+const MAX_CONNECTIONS = 10_000;
+
+export class Listener {
+  readonly #server = createServer({ noDelay: true, pauseOnConnect: true }, (socket) => this.#accept(socket));
+  readonly #sockets = new Set<Socket>();
+  /** By the peer's address and port, as gRPC names a call's peer. */
+  readonly #certificates = new Map<string, ClientCertificate>();
+  #serve: ((socket: Socket) => void) | undefined;
+  #tls: TlsServer | undefined;
+  address!: Address;
+
+  static async bind(address: Address): Promise<Listener> {
+    const listener = new Listener();
+    const server = listener.#server;
+    server.maxConnections = MAX_CONNECTIONS;
+    await attempt(`listen on ${formatAddress(address)}`, () => once(server.listen(address), 'listening'));
+    // Such as running out of file descriptors, which must cost that connection alone.
+    server.on('error', () => {});
+    listener.address = { host: address.host, port: (server.address() as AddressInfo).port };
+    return listener;
+  }
+
+  #accept(socket: Socket): void {
+    this.#sockets.add(socket);
+    socket.on('error', () => {}).on('close', () => this.#sockets.delete(socket));
+    this.#serve?.(socket);
+  }
+
+  #secured(socket: TLSSocket, handle: (socket: Socket) => void): void {
+    socket.on('error', () => {});
+    // A certificate is optional, since a token will do. One that does not verify counts as none.
+    const certificate = socket.authorized ? socket.getPeerX509Certificate() : undefined;
+    if (certificate) {
+      const peer = `${socket.remoteAddress}:${socket.remotePort}`;
+      const described = describeCertificate(certificate);
+      this.#certificates.set(peer, described);
+      socket.on('close', () => this.#certificates.get(peer) === described && this.#certificates.delete(peer));
+    } else {
+      this.#certificates.delete(`${socket.remoteAddress}:${socket.remotePort}`);
+    }
+    handle(socket);
+  }
+
+  serve(handle: (socket: Socket) => void, tls: TlsFiles | null, protocol: 'h2' | 'http/1.1'): void {
+    const requestCert = protocol === 'h2' && tls?.ca !== undefined;
+    const options = {
+      ...tls,
+      ALPNProtocols: [protocol],
+      requestCert,
+      rejectUnauthorized: false,
+      handshakeTimeout: HANDSHAKE_MS,
+    };
+    this.#tls = tls ? createTlsServer(options, (socket) => this.#secured(socket, handle)) : undefined;
+    this.#tls?.on('tlsClientError', (_error, socket) => socket.destroy());
+    this.#serve = (socket) => {
+      if (this.#tls) this.#tls.emit('connection', socket);
+      else handle(socket.resume());
+    };
+    for (const socket of this.#sockets) this.#serve(socket);
+  }
+
+  /** For new connections. Those that are open keep what they agreed. */
+  useTls(files: TlsFiles): void {
+    this.#tls?.setSecureContext(files);
+    // A resumed session would skip the check against the new authorities.
+    this.#tls?.setTicketKeys(randomBytes(48));
+  }
+
+  certificateOf(peer: string): ClientCertificate | undefined {
+    return this.#certificates.get(peer);
+  }
+
+  stopAccepting(): void {
+    this.#server.close();
+  }
+
+  close(): void {
+    this.stopAccepting();
+    for (const socket of this.#sockets) socket.destroy();
+  }
+}

@@ -1,0 +1,85 @@
+// The server's certificate, and what its clients' certificates say.
+import { createPrivateKey, X509Certificate } from 'node:crypto';
+import { createSecureContext, type SecureContextOptions } from 'node:tls';
+import type { Logger } from 'pino';
+import type { ClientCertificate } from '../access/authenticator.js';
+import type { Settings } from '../config/settings.js';
+import { readSmallFile } from '../files.js';
+import { attempt, inWords, StartError } from '../start-error.js';
+
+/** Polling, since Kubernetes and certbot replace files by swapping links, which file watchers miss. */
+const RELOAD_MS = 2000;
+
+export interface TlsFiles extends SecureContextOptions {
+  cert: Buffer;
+  key: Buffer;
+  ca: Buffer | undefined;
+}
+
+async function readFiles({ tlsCert, tlsKey, tlsClientCa }: Settings): Promise<TlsFiles> {
+  const read = (path: string, what: string): Promise<Buffer> =>
+    attempt(`read the ${what} ${path}`, () => readSmallFile(path));
+  return {
+    cert: await read(tlsCert as string, 'TLS certificate'),
+    key: await read(tlsKey as string, 'TLS key'),
+    ca: tlsClientCa ? await read(tlsClientCa, 'client authorities') : undefined,
+    minVersion: 'TLSv1.2',
+  };
+}
+
+function check(files: TlsFiles, { tlsCert, tlsKey, tlsClientCa }: Settings): TlsFiles {
+  const certificate = (pem: Buffer, path: string | null): X509Certificate => {
+    try {
+      if (pem.includes('-----BEGIN')) return new X509Certificate(pem);
+    } catch {}
+    throw new StartError(`The file ${path} is not a PEM certificate.`);
+  };
+  certificate(files.cert, tlsCert);
+  if (files.ca) certificate(files.ca, tlsClientCa);
+  try {
+    // OpenSSL lets a key of another type pass, and then fails every handshake.
+    if (certificate(files.cert, tlsCert).checkPrivateKey(createPrivateKey({ key: files.key, passphrase: '' }))) {
+      createSecureContext(files);
+      return files;
+    }
+  } catch {}
+  throw new StartError(`The file ${tlsKey} is not the unencrypted PEM key of the certificate ${tlsCert}.`);
+}
+
+/** Null if TLS is off. */
+export async function loadTls(settings: Settings): Promise<TlsFiles | null> {
+  return settings.tlsCert ? check(await readFiles(settings), settings) : null;
+}
+
+/** Calls `apply` when the files change to a set that works. Returns the way to stop. */
+export function watchTls(
+  settings: Settings,
+  initial: TlsFiles,
+  log: Logger,
+  apply: (files: TlsFiles) => void,
+): () => void {
+  const identify = ({ cert, key, ca }: TlsFiles): string => [cert, key, ca].join('\0');
+  let seen = identify(initial);
+  let lastProblem = '';
+  const timer = setInterval(async () => {
+    try {
+      const files = await readFiles(settings);
+      if (identify(files) === seen) return;
+      apply(check(files, settings));
+      [seen, lastProblem] = [identify(files), ''];
+      log.info('reloaded the TLS files');
+    } catch (error) {
+      if (inWords(error) !== lastProblem) log.warn({ error: inWords(error) }, 'keeping the old TLS files');
+      lastProblem = inWords(error);
+    }
+  }, RELOAD_MS).unref();
+  return () => clearInterval(timer);
+}
+
+export function describeCertificate(certificate: X509Certificate): ClientCertificate {
+  // Node writes a name that holds a comma or a quote as a JSON string with the comma escaped, so splitting is safe.
+  const names = (certificate.subjectAltName ?? '').split(', ');
+  const spiffe = names.filter((name) => name.startsWith('URI:spiffe://')).map((name) => name.slice(4));
+  const dns = names.filter((name) => /^DNS:[\w.-]+$/.test(name)).map((name) => name.slice(4).toLowerCase());
+  return { identities: [...spiffe, ...dns].slice(0, 16), notAfter: Date.parse(certificate.validTo) };
+}

@@ -1,0 +1,133 @@
+// What the holder of the master key can do without a running server.
+import { existsSync, linkSync, mkdirSync, rmSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { installAdmin, newToken } from './access/admin-token.js';
+import { resolveSettings } from './config/resolve.js';
+import type { ServerOptions, Settings } from './config/settings.js';
+import { dataFiles } from './data-dir.js';
+import { renameDurably, writePrivateFile } from './files.js';
+import { attempt, StartError } from './start-error.js';
+import { appendEvents } from './store/audit-chain.js';
+import type { Location } from './store/backend.js';
+import { BackupFile } from './store/backup.js';
+import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from './store/master-key.js';
+import { inspectStore, locate, OPERATOR, openStore, unwrapDataKey, WRAPPED_DATA_KEY } from './store/open.js';
+import { migrate, writeMeta } from './store/schema.js';
+import { Sealer } from './store/sealer.js';
+import { type Store, Writer } from './store/store.js';
+
+async function atLocation<T>(
+  options: ServerOptions,
+  work: (location: Location, settings: Settings) => Promise<T>,
+): Promise<T> {
+  const settings = await resolveSettings({ ...options, allowInsecure: true });
+  const location = await locate(settings);
+  try {
+    return await work(location, settings);
+  } finally {
+    await location.release();
+  }
+}
+
+function withStore<T>(options: ServerOptions, work: (store: Store, settings: Settings) => Promise<T>): Promise<T> {
+  return atLocation(options, async (location, settings) => {
+    const inspection = await inspectStore(location, settings);
+    if (!inspection) throw new StartError(`There is no store at ${location.description}.`);
+    const store = await openStore(location, settings, inspection);
+    try {
+      return await work(store, settings);
+    } finally {
+      await store.backend.close();
+    }
+  });
+}
+
+/** Replaces the principal `admin`, and returns the file that holds its new token. */
+export function resetAdminToken(options: ServerOptions): Promise<string> {
+  return withStore(options, async (store, { dataDir }) => {
+    const token = newToken();
+    const path = dataFiles(dataDir).adminToken;
+    await store.write(async (writer) => {
+      await installAdmin(writer, token);
+      writer.events.push({ principal: OPERATOR, action: 'ResetAdminToken' });
+    });
+    await attempt(`write ${path}`, () => {
+      mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+      writePrivateFile(path, `${token}\n`);
+    });
+    return path;
+  });
+}
+
+function rewrap(store: Store, master: MasterKey): Promise<void> {
+  return store.write(async (writer) => {
+    await writeMeta(writer.db, WRAPPED_DATA_KEY, master.wrap(store.dataKey));
+    writer.events.push({ principal: OPERATOR, action: 'RotateMasterKey' });
+  });
+}
+
+/**
+ * Wraps the data key under a new master key: the one in `newKeyFile`, or else a fresh one that takes the old one's
+ * place. Returns where the old key is kept, since earlier backups need it.
+ */
+export function rotateMasterKey(
+  options: ServerOptions,
+  newKeyFile?: string,
+): Promise<{ masterKey: string; previous: string }> {
+  return withStore(options, async (store, settings) => {
+    const path = masterKeyPath(settings);
+    if (newKeyFile) {
+      await rewrap(store, await readMasterKey(newKeyFile));
+      return { masterKey: newKeyFile, previous: path };
+    }
+    // After each step, one of the two names holds the key that the store expects, and a start tries both.
+    const previous = `${path}.until-${new Date().toISOString().replace(/[-:.]/g, '')}`;
+    rmSync(pendingPath(path), { force: true });
+    const next = await generateMasterKey(pendingPath(path));
+    await attempt(`keep the old master key as ${previous}`, () => linkSync(path, previous));
+    await rewrap(store, next);
+    renameDurably(pendingPath(path), path);
+    return { masterKey: path, previous };
+  });
+}
+
+/** Builds a store from a backup, where there is none. Returns the keys whose private halves the backup lacks. */
+export function restoreBackup(
+  options: ServerOptions,
+  path: string,
+): Promise<{ store: string; externalKeys: string[]; hasAdminToken: boolean }> {
+  return atLocation(options, async (location, settings) => {
+    const occupied = new StartError(
+      `There is already a store at ${location.description}; restore needs an empty place.`,
+    );
+    if (await attempt(`read ${location.description}`, () => location.inspect(async () => true))) throw occupied;
+    const file = await attempt(`read the backup ${path}`, () => open(path));
+    try {
+      const backup = await attempt(`read the backup ${path}`, () => BackupFile.read(file, path));
+      const { dataKey } = await unwrapDataKey(settings, backup.header.dataKey, `the backup ${path}`);
+      const externalKeys = await backup.replay(dataKey, null);
+      const created = await attempt(`create the store ${location.description}`, () =>
+        location.create(async (tx, dialect) => {
+          await migrate(tx, dialect, 0, backup.header.storeFormat);
+          await backup.replay(dataKey, tx);
+          await migrate(tx, dialect, backup.header.storeFormat);
+          const writer = new Writer(tx, new Sealer(dataKey, 'store'));
+          writer.events.push({
+            principal: OPERATOR,
+            action: 'Restore',
+            details: { backupTime: backup.header.createdAt },
+          });
+          await appendEvents(writer);
+        }),
+      );
+      if (!created) throw occupied;
+      return {
+        store: location.description,
+        externalKeys,
+        hasAdminToken: existsSync(dataFiles(settings.dataDir).adminToken),
+      };
+    } finally {
+      await file.close();
+    }
+  });
+}

@@ -1,0 +1,73 @@
+// What each operation needs of its caller and its key, and what it costs.
+import { RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING, RSA_PKCS1_PADDING, RSA_X931_PADDING } from '../../core/constants.js';
+import { rsaError } from '../../core/errors.js';
+import type { Usage } from '../../proto/values.js';
+import type { Action } from '../access/grants.js';
+import type { Arguments, OperationKind } from '../pool/protocol.js';
+
+export interface Needs {
+  action: Action;
+  /** Null for an operation with the public key. */
+  usage: Usage | null;
+  /** 'primary' makes new data. 'search' can tell a wrong version from the right one. 'given' cannot. */
+  version: 'primary' | 'search' | 'given';
+}
+
+const SIGN: Needs = { action: 'sign', usage: 'sign', version: 'primary' };
+const VERIFY: Needs = { action: 'verify', usage: null, version: 'search' };
+const ENCRYPT: Needs = { action: 'encrypt', usage: null, version: 'primary' };
+const RAW: Needs = { action: 'raw', usage: 'raw', version: 'primary' };
+const RECOVER: Needs = { action: 'verify', usage: null, version: 'given' };
+
+/** The raw operations are listed by padding, and any other is refused here: a plugin might treat it as none. */
+const NEEDS: Record<OperationKind, Needs | Record<number, Needs>> = {
+  sign: SIGN,
+  signPss: SIGN,
+  verify: VERIFY,
+  verifyPss: VERIFY,
+  publicEncrypt: { [RSA_PKCS1_PADDING]: ENCRYPT, [RSA_PKCS1_OAEP_PADDING]: ENCRYPT, [RSA_NO_PADDING]: ENCRYPT },
+  privateDecrypt: {
+    [RSA_PKCS1_OAEP_PADDING]: { action: 'decrypt', usage: 'decrypt', version: 'search' },
+    [RSA_PKCS1_PADDING]: { action: 'decrypt', usage: 'decrypt-pkcs1', version: 'given' },
+    [RSA_NO_PADDING]: { ...RAW, version: 'given' },
+  },
+  privateEncrypt: { [RSA_PKCS1_PADDING]: RAW, [RSA_X931_PADDING]: RAW, [RSA_NO_PADDING]: RAW },
+  publicDecrypt: { [RSA_PKCS1_PADDING]: RECOVER, [RSA_X931_PADDING]: RECOVER, [RSA_NO_PADDING]: RECOVER },
+};
+
+export function needsOf({ kind, padding }: Arguments): Needs {
+  const entry = NEEDS[kind];
+  const needs = 'action' in entry ? entry : entry[padding];
+  if (needs) return needs as Needs;
+  const third = RSA_X931_PADDING in entry ? 'RSA_X931_PADDING' : 'RSA_PKCS1_OAEP_PADDING';
+  throw rsaError(
+    'RSA_R_UNKNOWN_PADDING_TYPE',
+    `${padding}; this operation takes RSA_PKCS1_PADDING, ${third} or RSA_NO_PADDING`,
+  );
+}
+
+/** In 2048-bit signatures. Input counts too, which bounds the memory that the queue holds. */
+export function costOf({ usage }: Needs, bits: number, { input, extra }: Arguments): number {
+  const scale = Math.max(bits, 1024) / 2048;
+  return (usage ? scale ** 3 : 0.03 * scale ** 2) + 0.04 + (input.length + extra.length) / 16_384;
+}
+
+const NO_BYTES = new Uint8Array(0);
+
+/** The fields that the eight request messages have between them. */
+export interface AnyRequest {
+  padding?: number;
+  hash?: number;
+  mgf1Hash?: number;
+  saltLength?: number;
+  digest?: Uint8Array;
+  input?: Uint8Array;
+  signature?: Uint8Array;
+  label?: Uint8Array;
+}
+
+export function argumentsOf(kind: OperationKind, request: AnyRequest): Arguments {
+  const { padding = 0, hash = 0, mgf1Hash = 0, saltLength = 0 } = request;
+  const input = request.digest ?? request.input ?? NO_BYTES;
+  return { kind, padding, hash, mgf1Hash, saltLength, input, extra: request.signature ?? request.label ?? NO_BYTES };
+}

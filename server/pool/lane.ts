@@ -1,0 +1,110 @@
+// A fair queue in front of a set of threads. Work waits here, not in Piscina, so that it can be merged, refused and
+// dropped without touching a worker.
+import { RsaError, rsaError } from '../../core/errors.js';
+import type { Caller } from '../access/principal.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import { FairQueue, type Queued } from './fair-queue.js';
+
+export interface Work extends Queued {
+  readonly caller: Caller;
+  readonly deadline: number;
+  readonly queuedAt: number;
+  /** An operation can share a task with others; a job cannot. */
+  readonly mergeable: boolean;
+  fail(error: RsaError): void;
+}
+
+export interface LaneOptions<W> {
+  name: 'operations' | 'background';
+  threads: number;
+  capacity: number;
+  metrics: Metrics;
+  /** Runs one task, and answers each piece of work in it. It never rejects. */
+  perform(work: W[]): Promise<void>;
+}
+
+/** About 10 ms. A longer task would save little more, and keep newer work waiting. */
+const MAX_TASK_COST = 8;
+const MAX_TASK_ITEMS = 256;
+
+// Made once: under overload there are many, and a stack trace costs more than the refusal itself.
+const EXPIRED = rsaError('RSAD_R_DEADLINE_EXCEEDED', 'it passed while the work was queued');
+export const ABANDONED: RsaError = rsaError('RSAD_R_CANCELLED', 'the caller left');
+export const STOPPING: RsaError = new RsaError('RSAD_R_UNAVAILABLE', 'unavailable: the server is stopping', {
+  retryAfterMs: 100,
+});
+const OVERLOADED = new RsaError('RSAD_R_OVERLOADED', 'overloaded: the queue is full', { retryAfterMs: 250 });
+
+export class Lane<W extends Work> {
+  readonly queue: FairQueue<W>;
+  /** Each task that a worker has, with the promise of its end. */
+  readonly running = new Map<W[], Promise<void>>();
+  readonly #options: LaneOptions<W>;
+  #pumping = false;
+  #closed = false;
+
+  constructor(options: LaneOptions<W>) {
+    this.#options = options;
+    this.queue = new FairQueue(options.capacity);
+    options.metrics.watchLane(options.name, () => ({
+      depth: this.queue.length,
+      busy: this.running.size,
+      threads: options.threads,
+    }));
+  }
+
+  submit(work: W): void {
+    if (this.#closed) {
+      work.fail(STOPPING);
+      return;
+    }
+    for (const refused of this.queue.push(work) ?? []) refused.fail(OVERLOADED);
+    if (this.#pumping || this.running.size >= this.#options.threads) return;
+    // After the rest of this batch has been queued.
+    this.#pumping = true;
+    queueMicrotask(() => {
+      this.#pumping = false;
+      this.pump();
+    });
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const work of this.queue.remove(() => true)) work.fail(STOPPING);
+  }
+
+  /** An even part of what waits, so that a burst keeps every worker busy. */
+  #take(): W[] {
+    const budget = Math.min(this.queue.cost / (this.#options.threads - this.running.size), MAX_TASK_COST);
+    const task: W[] = [];
+    const now = Date.now();
+    for (let cost = 0, next = this.queue.peek(); next; next = this.queue.peek()) {
+      if (
+        task.length > 0 &&
+        (!next.mergeable || !task[0]?.mergeable || cost >= budget || task.length === MAX_TASK_ITEMS)
+      )
+        break;
+      this.queue.shift();
+      if (next.deadline <= now) next.fail(EXPIRED);
+      else if (next.caller.isGone()) next.fail(ABANDONED);
+      else if (task.push(next)) cost += next.cost;
+    }
+    return task;
+  }
+
+  pump(): void {
+    const { name, threads, metrics, perform } = this.#options;
+    while (this.running.size < threads && this.queue.length > 0) {
+      const task = this.#take();
+      if (task.length === 0) return;
+      const started = performance.now();
+      metrics.taskStarted(name, task.length, started - (task[0] as W).queuedAt);
+      const finished = perform(task).then(() => {
+        this.running.delete(task);
+        metrics.taskFinished(name, performance.now() - started);
+        this.pump();
+      });
+      this.running.set(task, finished);
+    }
+  }
+}

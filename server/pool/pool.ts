@@ -1,0 +1,244 @@
+// All RSA work goes through here. Operations and quick jobs have one lane; key generation, passphrase derivation and
+// primality tests have another, so that they never hold up signing.
+import { randomUUID } from 'node:crypto';
+import { BroadcastChannel } from 'node:worker_threads';
+import type { Logger } from 'pino';
+import { type RsaError, rsaError } from '../../core/errors.js';
+import type { Caller } from '../access/principal.js';
+import type { Settings } from '../config/settings.js';
+import { StartError } from '../start-error.js';
+import type { ExIndexes } from '../store/ex-index-rows.js';
+import type { Change } from '../store/store.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import { Lane, STOPPING, type Work } from './lane.js';
+import { packOperations, unpackOutcomes } from './packing.js';
+import {
+  type Arguments,
+  type Catalog,
+  CONTROL,
+  fromPlain,
+  type JobName,
+  type JobResult,
+  type Jobs,
+  type KeySnapshot,
+  type OperationsResult,
+  type Outcome,
+  type WorkerMessage,
+} from './protocol.js';
+import { Threads, type WorkerLost } from './threads.js';
+
+export interface OperationWork extends Work {
+  readonly mergeable: true;
+  readonly key: KeySnapshot;
+  readonly args: Arguments;
+  done(outcome: Outcome): void;
+  /** It did not run, and is to be checked and queued afresh. */
+  again(): void;
+}
+
+interface JobWork extends Work {
+  readonly mergeable: false;
+  readonly job: JobName;
+  readonly input: unknown;
+  readonly onProgress: ((stage: number, n: number) => void) | undefined;
+  done(value: unknown): void;
+}
+
+type LaneName = 'operations' | 'background';
+
+const BACKGROUND_JOBS: ReadonlySet<JobName> = new Set(['generate', 'read', 'write', 'check']);
+const BACKGROUND_CAPACITY = 2048;
+/** A job's cost grows with its input, which bounds the memory that the queue holds. */
+const JOB_BYTES_PER_COST = 16 * 1024;
+/** Testing a 16384-bit key's primes is silent for a minute, and longer at a low priority. */
+const BACKGROUND_PATIENCE = 30;
+const START_TIMEOUT_MS = 30_000;
+
+function withOwnBytes(input: object | null): { input: unknown; bytes: number } {
+  const entries = Object.entries(input ?? {}).map(([name, value]) => [
+    name,
+    value instanceof Uint8Array ? new Uint8Array(value) : value,
+  ]);
+  const bytes = entries.reduce((sum, [, value]) => sum + (value instanceof Uint8Array ? value.length : 0), 0);
+  return { input: Object.fromEntries(entries), bytes };
+}
+
+export class Pool {
+  readonly #threads: Record<LaneName, Threads>;
+  readonly #lanes: Record<LaneName, Lane<OperationWork | JobWork>>;
+  readonly #channel = new BroadcastChannel(randomUUID());
+  readonly #listeners = new Map<number, (stage: number, n: number) => void>();
+  readonly #settings: Settings;
+  readonly #metrics: Metrics;
+  readonly #log: Logger;
+  #nextJob = 0;
+  #lastPlugin = '';
+  #state: 'starting' | 'running' | 'closed' = 'starting';
+
+  constructor(settings: Settings, exIndexes: ExIndexes, metrics: Metrics, log: Logger) {
+    this.#settings = settings;
+    this.#metrics = metrics;
+    this.#log = log;
+    const { workers, plugin, queueSize } = settings;
+    const setup = { plugins: plugin, exIndexes, channel: this.#channel.name };
+    const threads = (name: LaneName): Threads =>
+      new Threads({
+        count: workers,
+        background: name === 'background',
+        setup,
+        onMessage: (message) => this.#onMessage(message),
+        onIdleDeath: () => this.#lost(name, 'an idle worker died and was replaced'),
+      });
+    const lane = (name: LaneName, capacity: number): Lane<OperationWork | JobWork> =>
+      new Lane({
+        name,
+        threads: workers,
+        capacity,
+        metrics,
+        perform: (task) =>
+          task[0]?.mergeable ? this.#operate(task as OperationWork[]) : this.#runJob(name, task[0] as JobWork),
+      });
+    this.#threads = { operations: threads('operations'), background: threads('background') };
+    this.#lanes = {
+      operations: lane('operations', queueSize * workers),
+      background: lane('background', BACKGROUND_CAPACITY),
+    };
+    this.#channel.unref();
+  }
+
+  /** Waits until every worker has loaded the plugins. */
+  async start(): Promise<Catalog> {
+    const describe = (): Promise<JobResult> =>
+      this.#threads.operations.run(
+        (control) => ({ control, job: 'describe', input: null, id: 0 }),
+        START_TIMEOUT_MS,
+        () => START_TIMEOUT_MS,
+      );
+    const results = await Promise.all(Array.from({ length: this.#settings.workers }, describe)).catch(() => {
+      throw new StartError(
+        this.#lastPlugin
+          ? `The plugin ${this.#lastPlugin} hung or ended its worker while loading.`
+          : 'A worker thread could not start.',
+      );
+    });
+    for (const result of results) if ('error' in result) throw new StartError(result.error.message);
+    this.#state = 'running';
+    return (results[0] as { value: Catalog }).value;
+  }
+
+  /** False if a thread could not be stopped. */
+  async close(): Promise<boolean> {
+    if (this.#state === 'closed') return true;
+    this.#state = 'closed';
+    for (const lane of Object.values(this.#lanes)) lane.close();
+    this.#channel.close();
+    return (await Promise.all(Object.values(this.#threads).map((threads) => threads.close()))).every(Boolean);
+  }
+
+  submit(work: OperationWork): void {
+    this.#lanes.operations.submit(work);
+  }
+
+  run<N extends JobName>(
+    caller: Caller,
+    job: N,
+    given: Jobs[N][0],
+    onProgress?: (stage: number, n: number) => void,
+  ): Promise<Jobs[N][1]> {
+    const { input, bytes } = withOwnBytes(given);
+    return new Promise((done, fail) => {
+      this.#lanes[BACKGROUND_JOBS.has(job) ? 'background' : 'operations'].submit({
+        ...{
+          caller,
+          owner: caller.principal.record.id,
+          cost: 1 + bytes / JOB_BYTES_PER_COST,
+          deadline: caller.deadline,
+          queuedAt: performance.now(),
+        },
+        ...{ mergeable: false, job, input, onProgress, done: done as (value: unknown) => void, fail },
+      });
+    });
+  }
+
+  /** Resolves when the operations that workers now have on this key have ended. */
+  async finishedWith(keyId: string): Promise<void> {
+    const tasks = [...this.#lanes.operations.running].filter(([task]) =>
+      task.some((work) => work.mergeable && work.key.id === keyId),
+    );
+    await Promise.all(tasks.map(([, finished]) => finished));
+  }
+
+  /** Sends queued operations that a change may forbid back through their checks, and has workers drop destroyed keys. */
+  onChange(change: Change): void {
+    if (change.kind === 'defaults' || (change.kind === 'key' && !change.restricts)) return;
+    const affected = (work: OperationWork | JobWork): boolean => {
+      if (!work.mergeable) return false;
+      if (change.kind === 'principal') return work.caller.principal.lapse() !== null;
+      return change.kind === 'all' || work.key.id === change.id;
+    };
+    for (const work of this.#lanes.operations.queue.remove(affected)) (work as OperationWork).again();
+    if (change.kind === 'key')
+      void this.finishedWith(change.id).then(() => this.#state === 'closed' || this.#channel.postMessage(change.id));
+  }
+
+  #onMessage(message: WorkerMessage): void {
+    if (typeof message !== 'object' || message === null) return;
+    if ('loading' in message) this.#lastPlugin = message.loading;
+    else if ('progress' in message)
+      this.#listeners.get(message.progress[0])?.(message.progress[1], message.progress[2]);
+  }
+
+  #lost(lane: LaneName, how: string, method?: string): RsaError {
+    if (this.#state !== 'running') return STOPPING;
+    this.#metrics.workerRestarts.inc({ lane });
+    this.#log.error({ lane, method, cause: how }, 'lost a worker');
+    return rsaError('RSAD_R_WORKER_FAILED', how);
+  }
+
+  async #operate(task: OperationWork[]): Promise<void> {
+    const limit = this.#settings.operationTimeout * 1000;
+    let result: OperationsResult;
+    try {
+      result = await this.#threads.operations.run(
+        (control) => ({ control, operations: packOperations(task) }),
+        limit,
+        () => limit,
+      );
+    } catch (error) {
+      // Only the operation that was running is to blame. Repeating the others is harmless.
+      const { message, position } = error as WorkerLost;
+      for (const [i, work] of task.entries()) {
+        if (i === position) work.fail(this.#lost('operations', message, work.key.method));
+        else work.again();
+      }
+      return;
+    }
+    this.#metrics.workerKeyLookups.miss += result.keysLoaded;
+    this.#metrics.workerKeyLookups.hit += task.length - result.keysLoaded;
+    for (const [i, outcome] of unpackOutcomes(result).entries()) task[i]?.done(outcome);
+  }
+
+  async #runJob(lane: LaneName, { job, input, caller, onProgress, done, fail }: JobWork): Promise<void> {
+    const id = ++this.#nextJob;
+    const limit = this.#settings.operationTimeout * 1000;
+    const patience = (): number => (lane === 'background' && !caller.isGone() ? limit * BACKGROUND_PATIENCE : limit);
+    try {
+      const result = await this.#threads[lane].run<JobResult>(
+        (control) => {
+          this.#listeners.set(id, (stage, n) =>
+            caller.isGone() ? Atomics.store(control, CONTROL.cancelled, 1) : onProgress?.(stage, n),
+          );
+          return { control, job, input, id };
+        },
+        limit,
+        patience,
+      );
+      if ('error' in result) fail(fromPlain(result.error));
+      else done(result.value);
+    } catch (error) {
+      fail(this.#lost(lane, (error as WorkerLost).message));
+    } finally {
+      this.#listeners.delete(id);
+    }
+  }
+}

@@ -1,0 +1,163 @@
+// What the main thread and the workers say to each other.
+import { RsaError } from '../../core/errors.js';
+import type { ErrorCode } from '../../core/reasons.js';
+import type { PluginSpec } from '../config/kinds.js';
+import type { Attributes } from '../keys/records.js';
+import type { ExIndexes } from '../store/ex-index-rows.js';
+
+export interface WorkerSetup {
+  plugins: PluginSpec[];
+  exIndexes: ExIndexes;
+  /** The BroadcastChannel that carries the ids of keys to drop. */
+  channel: string;
+}
+
+/** A key's whole RSA object. */
+export interface KeyDump extends Attributes {
+  secret: string;
+}
+
+export interface KeySnapshot extends KeyDump {
+  id: string;
+  version: number;
+  stamp: number;
+}
+
+export interface MethodInfo {
+  name: string;
+  flags: number;
+  slots: string[];
+  loaded: boolean;
+}
+
+export interface EngineInfo {
+  id: string;
+  name: string;
+  method: MethodInfo | null;
+}
+
+export interface Defaults {
+  method: string;
+  /** Set by ENGINE_set_default_RSA. */
+  engine: string | null;
+  registered: string[];
+}
+
+export interface Catalog {
+  methods: MethodInfo[];
+  engines: EngineInfo[];
+  /** Built-in engines that are not available, each with what to do about it. */
+  absent: [id: string, hint: string][];
+  defaults: Defaults;
+  /** The ex_data indexes that the plugins reserved for the first time. */
+  newIndexes: [name: string, idx: number][];
+}
+
+export type Choice = { method: string } | { engine: string } | { defaults: Defaults };
+
+/** Each job's input and result. */
+export interface Jobs {
+  describe: [null, Catalog];
+  defaultEngine: [{ defaults: Defaults }, string | null];
+  initEngine: [{ id: string }, null];
+  create: [{ choice: Choice }, KeyDump];
+  move: [{ key: KeySnapshot; choice: Choice }, KeyDump];
+  copy: [{ key: KeySnapshot; choice: Choice; part: 'public' | 'private' | 'whole' }, KeyDump];
+  /** `primes` is null for RSA_generate_key_ex. */
+  generate: [
+    {
+      start: { choice: Choice } | { key: KeySnapshot } | { successorOf: KeySnapshot };
+      bits: number;
+      primes: number | null;
+      e: bigint | null;
+    },
+    KeyDump,
+  ];
+  read: [
+    { choice: Choice; data: Uint8Array; passphrase: Uint8Array; encoding: number; check: boolean; minBits: number },
+    KeyDump,
+  ];
+  write: [{ key: KeySnapshot; encoding: number; cipher: string; passphrase: Uint8Array }, Uint8Array];
+  check: [{ key: KeySnapshot }, null];
+}
+
+export type JobName = keyof Jobs;
+
+export const OPERATIONS = [
+  'sign',
+  'verify',
+  'signPss',
+  'verifyPss',
+  'publicEncrypt',
+  'privateDecrypt',
+  'privateEncrypt',
+  'publicDecrypt',
+] as const;
+export type OperationKind = (typeof OPERATIONS)[number];
+
+/** The arguments of any of the eight operations. */
+export interface Arguments {
+  kind: OperationKind;
+  padding: number;
+  hash: number;
+  mgf1Hash: number;
+  saltLength: number;
+  /** The digest, or the `from` of a raw operation. */
+  input: Uint8Array;
+  /** The signature to verify, or OAEP's label. */
+  extra: Uint8Array;
+}
+
+export interface Outcome {
+  output?: Uint8Array;
+  valid?: boolean;
+  /** Why a signature is not valid. */
+  errors?: number[];
+  error?: PlainError;
+}
+
+/** Byte strings laid end to end. Posting a Buffer itself would clone all the memory behind it, other callers' included. */
+export interface Packed {
+  numbers: Int32Array;
+  bytes: Uint8Array;
+}
+
+export interface OperationsTask extends Packed {
+  keys: KeySnapshot[];
+}
+
+export interface OperationsResult extends Packed {
+  /** By position, the outcomes that are neither bytes nor a good signature. */
+  others: [number, Outcome][];
+  keysLoaded: number;
+}
+
+export type Task = { control: Int32Array } & (
+  | { operations: OperationsTask }
+  | { job: JobName; input: unknown; id: number }
+);
+
+export type JobResult = { value: unknown } | { error: PlainError };
+
+/** Slots of a task's shared `control` array. */
+export const CONTROL = {
+  /** The position of the operation that is running, so that a death or a hang is charged to it alone. */
+  current: 0,
+  /** Rises while the worker makes progress. */
+  heartbeat: 1,
+  /** Set by the main thread to stop a key generation. */
+  cancelled: 2,
+} as const;
+
+export type WorkerMessage = { progress: [id: number, stage: number, n: number] } | { loading: string };
+
+/** An RsaError, in a form that survives being posted. */
+export interface PlainError {
+  code: ErrorCode;
+  message: string;
+  errors: readonly number[];
+}
+
+export function fromPlain({ code, message, errors }: PlainError): RsaError {
+  return new RsaError(code, message, { errors });
+}

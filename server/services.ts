@@ -1,0 +1,24 @@
+import type { Logger } from 'pino';
+import type { Authenticator } from './access/authenticator.js';
+import type { Settings } from './config/settings.js';
+import type { KeyCache } from './keys/cache.js';
+import type { Locks } from './keys/locks.js';
+import type { Methods } from './keys/methods.js';
+import type { Pool } from './pool/pool.js';
+import type { Store } from './store/store.js';
+import type { AuditStream } from './telemetry/audit-stream.js';
+import type { Metrics } from './telemetry/metrics.js';
+
+/** The long-lived parts of one running server. */
+export interface Services {
+  readonly settings: Settings;
+  readonly log: Logger;
+  readonly metrics: Metrics;
+  readonly audit: AuditStream;
+  readonly store: Store;
+  readonly pool: Pool;
+  readonly authenticator: Authenticator;
+  readonly keys: KeyCache;
+  readonly methods: Methods;
+  readonly locks: Locks;
+}

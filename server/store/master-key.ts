@@ -1,0 +1,59 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { decodeText } from '../../core/text.js';
+import type { Settings } from '../config/settings.js';
+import { dataFiles } from '../data-dir.js';
+import { readSmallFile, writePrivateFile } from '../files.js';
+import { attempt, StartError } from '../start-error.js';
+import { Sealer } from './sealer.js';
+
+/** Wraps the data key, which seals everything else. Replacing it therefore rewrites one row. */
+export interface MasterKey {
+  readonly description: string;
+  wrap(dataKey: Buffer): string;
+  /** Null if this is the wrong master key. */
+  unwrap(wrapped: string): Buffer | null;
+}
+
+const KEY_BYTES = 32;
+const PLACE = ['data key'];
+
+function parse(bytes: Buffer): Buffer | null {
+  const text = decodeText(bytes).trim();
+  if (/^[\da-f]{64}$/i.test(text)) return Buffer.from(text, 'hex');
+  if (/^[\w+/-]{43}=?$/.test(text)) return Buffer.from(text, 'base64');
+  // Thirty-two printable characters are a password, not thirty-two random bytes.
+  return bytes.length === KEY_BYTES && !/^[ -~\r\n]*$/.test(bytes.toString('latin1')) ? bytes : null;
+}
+
+export async function readMasterKey(path: string): Promise<MasterKey> {
+  if (!existsSync(path)) throw new StartError(`The master key ${path} is missing.`);
+  const secret = parse(await attempt(`read the master key ${path}`, () => readSmallFile(path)));
+  if (!secret) {
+    throw new StartError(
+      `The master key ${path} is not 32 bytes as base64, hexadecimal or binary, such as "openssl rand -base64 32" gives.`,
+    );
+  }
+  const sealer = new Sealer(secret, 'master');
+  return {
+    description: `The master key ${path}`,
+    wrap: (dataKey) => sealer.seal(dataKey, PLACE).toString('base64'),
+    unwrap: (wrapped) => sealer.open(Buffer.from(wrapped, 'base64'), PLACE),
+  };
+}
+
+export async function generateMasterKey(path: string): Promise<MasterKey> {
+  await attempt(`write the master key ${path}`, () =>
+    writePrivateFile(path, `${randomBytes(KEY_BYTES).toString('base64')}\n`),
+  );
+  return readMasterKey(path);
+}
+
+export function masterKeyPath({ masterKeyFile, dataDir }: Settings): string {
+  return masterKeyFile ?? dataFiles(dataDir).masterKey;
+}
+
+/** Where a rotation keeps the new key until the store has taken it. */
+export function pendingPath(path: string): string {
+  return `${path}.next`;
+}

@@ -1,0 +1,113 @@
+// Opens a store in two steps, so that a start that fails changes nothing: `inspectStore` only reads.
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { installAdmin, prepareAdminToken } from '../access/admin-token.js';
+import type { Settings } from '../config/settings.js';
+import { renameDurably } from '../files.js';
+import { attempt, StartError } from '../start-error.js';
+import { appendEvents, startChain } from './audit-chain.js';
+import type { Location } from './backend.js';
+import { type ExIndexes, readExIndexes } from './ex-index-rows.js';
+import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from './master-key.js';
+import { type Database, type Dialect, FORMAT_VERSION, migrate, readMeta, writeMeta } from './schema.js';
+import { Sealer } from './sealer.js';
+import { SqliteLocation } from './sqlite.js';
+import { Store, Writer } from './store.js';
+
+export const WRAPPED_DATA_KEY = 'data key';
+/** The principal of what is done with the master key, outside the server. */
+export const OPERATOR = '(operator)';
+
+export interface Inspection {
+  dataKey: Buffer;
+  exIndexes: ExIndexes;
+  /** A master key rotation was cut off after the store took the new key. */
+  underPendingKey: boolean;
+}
+
+export async function locate(settings: Settings): Promise<Location> {
+  return new SqliteLocation(settings.dataDir);
+}
+
+export async function unwrapDataKey(
+  settings: Settings,
+  wrapped: string,
+  what: string,
+): Promise<{ dataKey: Buffer; underPendingKey: boolean }> {
+  const path = masterKeyPath(settings);
+  if (!existsSync(path))
+    throw new StartError(`The master key ${path} is missing, and ${what} cannot be opened without it.`);
+  const master = await readMasterKey(path);
+  const dataKey = master.unwrap(wrapped);
+  if (dataKey) return { dataKey, underPendingKey: false };
+  const pending = existsSync(pendingPath(path)) ? (await readMasterKey(pendingPath(path))).unwrap(wrapped) : null;
+  if (pending) return { dataKey: pending, underPendingKey: true };
+  throw new StartError(`${master.description} is the wrong one for ${what}.`);
+}
+
+export function checkFormat(format: number, known: number, what: string): void {
+  if (!Number.isInteger(format) || format < 1) throw new StartError(`${what} is damaged (it has no format version).`);
+  if (format > known)
+    throw new StartError(`${what} has format ${format}, from a newer rsad; this one reads up to format ${known}.`);
+}
+
+/** Null if there is no store yet. */
+export function inspectStore(location: Location, settings: Settings): Promise<Inspection | null> {
+  const { description } = location;
+  return attempt(`read the store ${description}`, () =>
+    location.inspect(async (db) => {
+      checkFormat(Number(await readMeta(db, 'format')), FORMAT_VERSION, `The store ${description}`);
+      const wrapped = await readMeta(db, WRAPPED_DATA_KEY);
+      if (!wrapped)
+        throw new StartError(`The store ${description} is damaged (it has no data key); restore it from a backup.`);
+      return {
+        ...(await unwrapDataKey(settings, wrapped, `the store ${description}`)),
+        exIndexes: await readExIndexes(db),
+      };
+    }),
+  );
+}
+
+/** The master key that was provided for a new store, or null if one is to be made. */
+export async function providedMasterKey(settings: Settings): Promise<MasterKey | null> {
+  const path = masterKeyPath(settings);
+  return settings.masterKeyFile || existsSync(path) ? readMasterKey(path) : null;
+}
+
+/** The key files are written before the store, so a crash never leaves a store that nobody can open or use. */
+export async function createStore(location: Location, settings: Settings): Promise<Inspection> {
+  const provided = await providedMasterKey(settings);
+  const adminToken = await prepareAdminToken(settings);
+  const fill = async (tx: Database, dialect: Dialect): Promise<void> => {
+    const master = provided ?? (await generateMasterKey(masterKeyPath(settings)));
+    const dataKey = randomBytes(32);
+    const writer = new Writer(tx, new Sealer(dataKey, 'store'));
+    await migrate(tx, dialect, 0);
+    await writeMeta(tx, WRAPPED_DATA_KEY, master.wrap(dataKey));
+    await installAdmin(writer, await adminToken());
+    await startChain(writer);
+    writer.events.push({ principal: OPERATOR, action: 'CreateStore' });
+    await appendEvents(writer);
+  };
+  await attempt(`create the store ${location.description}`, () => location.create(fill));
+  return (await inspectStore(location, settings)) as Inspection;
+}
+
+/** Opens the store for writing, and brings its format up to date. */
+export function openStore(
+  location: Location,
+  settings: Settings,
+  { dataKey, underPendingKey }: Inspection,
+): Promise<Store> {
+  return attempt(`open the store ${location.description}`, async () => {
+    if (underPendingKey) renameDurably(pendingPath(masterKeyPath(settings)), masterKeyPath(settings));
+    const backend = location.open();
+    try {
+      await backend.write(async (tx) => migrate(tx, backend.dialect, Number(await readMeta(tx, 'format'))));
+    } catch (error) {
+      await backend.close();
+      throw error;
+    }
+    return new Store(backend, dataKey, [appendEvents]);
+  });
+}

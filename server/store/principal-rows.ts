@@ -1,0 +1,63 @@
+import type { Tables } from './schema.js';
+import type { Sealer } from './sealer.js';
+import type { Reader, Writer } from './store.js';
+
+export interface PrincipalRecord {
+  /** Random, so that a later principal of the same name does not inherit this one's scratch keys. */
+  id: string;
+  name: string;
+  allow: string[];
+  certificate: string | null;
+  createdAt: number;
+  expiresAt: number | null;
+}
+
+/** Keyed, so that the database alone can neither check a guess nor be given a new token. */
+export function tokenCredential(sealer: Sealer, token: string): string {
+  return `token:${sealer.mac(['token', token])}`;
+}
+
+export function certificateCredential(identity: string): string {
+  return `certificate:${identity}`;
+}
+
+function open(reader: Reader, { name, credential, record }: Tables['principals']): PrincipalRecord {
+  return reader.unseal(record, ['principal', name, credential], `principal ${name}`);
+}
+
+export async function findPrincipal(
+  reader: Reader,
+  by: 'name' | 'credential',
+  value: string,
+): Promise<PrincipalRecord | null> {
+  const row = await reader.db.selectFrom('principals').selectAll().where(by, '=', value).executeTakeFirst();
+  return row ? open(reader, row) : null;
+}
+
+export async function listPrincipals(reader: Reader, after: string, limit: number): Promise<PrincipalRecord[]> {
+  const rows = await reader.db
+    .selectFrom('principals')
+    .selectAll()
+    .where('name', '>', after)
+    .orderBy('name')
+    .limit(limit)
+    .execute();
+  return rows.map((row) => open(reader, row));
+}
+
+export async function insertPrincipal(writer: Writer, principal: PrincipalRecord, credential: string): Promise<void> {
+  const { name } = principal;
+  const record = writer.seal(principal, ['principal', name, credential]);
+  await writer.db.insertInto('principals').values({ name, credential, record }).execute();
+}
+
+/** False if there was none. It unseals nothing, so that a damaged row can be removed. */
+export async function deletePrincipal(writer: Writer, name: string): Promise<boolean> {
+  const row = await writer.db
+    .deleteFrom('principals')
+    .where('name', '=', name)
+    .returning('credential')
+    .executeTakeFirst();
+  if (row) writer.changes.push({ kind: 'principal', credential: row.credential });
+  return row !== undefined;
+}

@@ -1,0 +1,124 @@
+import { messageOf, RsaError, rsaError } from '../../core/errors.js';
+import type { Backend } from './backend.js';
+import type { Database } from './schema.js';
+import { type Place, Sealer } from './sealer.js';
+
+/** What a write changed, so that caches can forget it. `restricts` also recalls the queued work that it may forbid. */
+export type Change =
+  | { kind: 'key'; id: string; name: string | null; restricts: boolean; destroyed: boolean }
+  | { kind: 'principal'; credential: string }
+  | { kind: 'defaults' }
+  /** Anything may have changed. */
+  | { kind: 'all' };
+
+/** A management event, as the audit chain records it. */
+export interface Event {
+  principal: string;
+  action: string;
+  key?: string;
+  version?: number;
+  details?: object;
+}
+
+/** Access to the tables and to what is sealed in them. */
+export class Reader {
+  readonly db: Database;
+  readonly sealer: Sealer;
+
+  constructor(db: Database, sealer: Sealer) {
+    this.db = db;
+    this.sealer = sealer;
+  }
+
+  seal(value: unknown, place: Place): Buffer {
+    return this.sealer.seal(Buffer.from(JSON.stringify(value)), place);
+  }
+
+  unseal<T>(sealed: Uint8Array, place: Place, what: string): T {
+    const plain = this.sealer.open(sealed, place);
+    if (!plain) throw rsaError('RSAD_R_STORE_DAMAGED', `the stored ${what} fails its authentication`);
+    return JSON.parse(plain.toString());
+  }
+}
+
+export class Writer extends Reader {
+  readonly changes: Change[] = [];
+  readonly events: Event[] = [];
+}
+
+/** Runs in each write's transaction, after its work. */
+export type CommitHook = (writer: Writer) => Promise<void>;
+
+function storeError(error: unknown): RsaError {
+  if (error instanceof RsaError) return error;
+  const code = /malformed|corrupt/.test(messageOf(error)) ? 'RSAD_R_STORE_DAMAGED' : 'RSAD_R_STORE_FAILED';
+  return new RsaError(code, rsaError(code, messageOf(error) || 'the database cannot be reached').message, {
+    cause: error,
+  });
+}
+
+export class Store {
+  readonly backend: Backend;
+  readonly dataKey: Buffer;
+  readonly sealer: Sealer;
+  readonly #reader: Reader;
+  readonly #hooks: CommitHook[];
+  readonly #changeListeners: ((change: Change) => void)[] = [];
+  readonly #eventListeners: ((event: Event) => void)[] = [];
+
+  constructor(backend: Backend, dataKey: Buffer, hooks: CommitHook[]) {
+    this.backend = backend;
+    this.dataKey = dataKey;
+    this.sealer = new Sealer(dataKey, 'store');
+    this.#reader = new Reader(backend.db, this.sealer);
+    this.#hooks = hooks;
+  }
+
+  onChange(listener: (change: Change) => void): void {
+    this.#changeListeners.push(listener);
+  }
+
+  onEvent(listener: (event: Event) => void): void {
+    this.#eventListeners.push(listener);
+  }
+
+  announce(change: Change): void {
+    for (const listener of this.#changeListeners) listener(change);
+  }
+
+  async read<T>(work: (reader: Reader) => Promise<T>): Promise<T> {
+    try {
+      return await work(this.#reader);
+    } catch (error) {
+      throw storeError(error);
+    }
+  }
+
+  async snapshot<T>(work: (reader: Reader) => Promise<T>): Promise<T> {
+    try {
+      return await this.backend.snapshot((view) => work(new Reader(view, this.sealer)));
+    } catch (error) {
+      throw storeError(error);
+    }
+  }
+
+  /** Writes run one at a time, so `work` can check and then act. It must wait for nothing but its own queries. */
+  async write<T>(work: (writer: Writer) => Promise<T>): Promise<T> {
+    let writer: Writer | undefined;
+    try {
+      const result = await this.backend.write(async (tx) => {
+        writer = new Writer(tx, this.sealer);
+        const value = await work(writer);
+        for (const hook of this.#hooks) await hook(writer);
+        return value;
+      });
+      for (const event of writer?.events ?? []) for (const listener of this.#eventListeners) listener(event);
+      return result;
+    } catch (error) {
+      throw storeError(error);
+    } finally {
+      // Even after an error: a commit whose answer was lost may have happened.
+      for (const change of writer?.changes ?? []) this.announce(change);
+    }
+  }
+}

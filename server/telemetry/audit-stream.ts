@@ -1,0 +1,101 @@
+// One JSON line for each operation, call, denial and management event. Lines are gathered and written together, so
+// that the stream keeps up with full load; a crash can lose the last 50 ms of them.
+import type { Principal } from '../access/principal.js';
+import { TokenBucket } from '../access/token-bucket.js';
+import { isName } from '../names.js';
+import { inWords } from '../start-error.js';
+import type { Event } from '../store/store.js';
+import type { Logging } from './logger.js';
+import type { Metrics } from './metrics.js';
+import { RotatingFile } from './rotating-file.js';
+
+const FLUSH_MS = 50;
+const FLUSH_LINES = 512;
+const FILE_BYTES = 256 * 1024 * 1024;
+const FILES_KEPT = 7;
+/** Anyone who can reach the port can cause these, and must not be able to push real records out of the files. */
+const ANONYMOUS_PER_SECOND = 100;
+
+export class AuditStream {
+  readonly #file: RotatingFile | null;
+  readonly #logging: Logging;
+  readonly #metrics: Metrics;
+  readonly #anonymous = new TokenBucket(ANONYMOUS_PER_SECOND);
+  #on: boolean;
+  #lines: string[] = [];
+  #timer: NodeJS.Timeout | undefined;
+  #failing = false;
+  #clock = { ms: 0, text: '' };
+
+  constructor(destination: string, logging: Logging, metrics: Metrics) {
+    this.#on = destination !== 'off';
+    this.#file = this.#on && destination !== '-' ? new RotatingFile(destination, FILE_BYTES, FILES_KEPT) : null;
+    this.#logging = logging;
+    this.#metrics = metrics;
+  }
+
+  #now(): string {
+    const ms = Date.now();
+    if (ms !== this.#clock.ms) this.#clock = { ms, text: new Date(ms).toISOString() };
+    return this.#clock.text;
+  }
+
+  /** `action` is an RPC's name or an operation's. Text that is not a well-formed name or id is left out. */
+  call(
+    principal: Principal | null,
+    peer: string,
+    action: string,
+    key: { name: string; id?: string } | null,
+    version: number | undefined,
+    outcome: string,
+  ): void {
+    if (!this.#on) return;
+    if (!principal && !this.#anonymous.take()) {
+      this.#metrics.auditDropped.inc({ reason: 'flood' });
+      return;
+    }
+    this.#add({
+      time: this.#now(),
+      audit: 'call',
+      principal: principal?.record.name ?? null,
+      peer,
+      action: action.charAt(0).toUpperCase() + action.slice(1),
+      key: key && isName(key.name) ? key.name : undefined,
+      scratch: key?.id && !key.name && isName(key.id) ? key.id : undefined,
+      version: version || undefined,
+      outcome,
+    });
+  }
+
+  event(event: Event): void {
+    if (this.#on) this.#add({ time: this.#now(), audit: 'change', ...event, outcome: 'ok' });
+  }
+
+  #add(record: object): void {
+    if (this.#lines.push(JSON.stringify(record)) >= FLUSH_LINES) this.#flush();
+    else this.#timer ??= setTimeout(() => this.#flush(), FLUSH_MS).unref();
+  }
+
+  /** A failure to write is counted and logged, and does not stop the service. */
+  #flush(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const lines = this.#lines;
+    if (lines.length === 0) return;
+    this.#lines = [];
+    try {
+      (this.#file ?? this.#logging).write(`${lines.join('\n')}\n`);
+      this.#failing = false;
+    } catch (error) {
+      this.#metrics.auditDropped.inc({ reason: 'write' }, lines.length);
+      if (!this.#failing) this.#logging.log.error({ error: inWords(error) }, 'cannot write the audit stream');
+      this.#failing = true;
+    }
+  }
+
+  close(): void {
+    this.#flush();
+    this.#on = false;
+    this.#file?.close();
+  }
+}

@@ -1,0 +1,140 @@
+// Every label's value comes from the server's own tables or the operator's plugins, never from a caller.
+import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
+import type { LoadedKey } from '../keys/cache.js';
+
+interface LaneState {
+  depth: number;
+  busy: number;
+  threads: number;
+}
+
+const SIZES: ReadonlyMap<number, string> = new Map([1024, 2048, 3072, 4096, 8192].map((bits) => [bits, String(bits)]));
+const SECONDS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10];
+
+export class Metrics {
+  readonly registry = new Registry();
+  /** Plain numbers, since they change on every operation. They are copied when the metrics are read. */
+  readonly keyLookups = { hit: 0, miss: 0 };
+  readonly workerKeyLookups = { hit: 0, miss: 0 };
+  readonly #lanes = new Map<string, () => LaneState>();
+  ready = false;
+
+  readonly requests = this.#counter('rsad_requests_total', 'RPCs that ended, by gRPC status.', ['rpc', 'status']);
+  readonly workerRestarts = this.#counter(
+    'rsad_worker_restarts_total',
+    'Workers that died or hung, and were replaced.',
+    ['lane'],
+  );
+  readonly auditDropped = this.#counter('rsad_audit_dropped_total', 'Audit records that were not written.', ['reason']);
+  readonly batchSize = this.#histogram(
+    'rsad_batch_size',
+    'Operations in a Batch call or stream message.',
+    [],
+    exponentialBuckets(1, 2, 9),
+  );
+  readonly #errors = this.#counter('rsad_operation_errors_total', 'Operations that failed.', [
+    'operation',
+    'method',
+    'bits',
+    'reason',
+  ]);
+  readonly #operations = this.#histogram(
+    'rsad_operation_duration_seconds',
+    'Time from the arrival of an operation to its answer, failures included.',
+    ['operation', 'method', 'bits'],
+    SECONDS,
+  );
+  readonly #queueWait = this.#histogram(
+    'rsad_queue_wait_seconds',
+    'How long the first item of each worker task had waited.',
+    ['lane'],
+    SECONDS,
+  );
+  readonly #taskSize = this.#histogram(
+    'rsad_task_size',
+    'Items merged into one worker task.',
+    ['lane'],
+    exponentialBuckets(1, 2, 9),
+  );
+  readonly #busy = this.#counter('rsad_worker_busy_seconds_total', 'Time that workers spent on tasks.', ['lane']);
+
+  constructor() {
+    for (const lane of ['operations', 'background']) this.workerRestarts.inc({ lane }, 0);
+    for (const reason of ['write', 'flood']) this.auditDropped.inc({ reason }, 0);
+    const byLane = (part: keyof LaneState) => (): [object, number][] =>
+      [...this.#lanes].map(([lane, state]) => [{ lane }, state()[part]]);
+    this.#computed(Gauge, 'rsad_queue_depth', 'Items that wait for a worker.', ['lane'], byLane('depth'));
+    this.#computed(Gauge, 'rsad_workers', 'The most workers that a lane has.', ['lane'], byLane('threads'));
+    this.#computed(Gauge, 'rsad_workers_busy', 'Workers that have a task now.', ['lane'], byLane('busy'));
+    this.#computed(Gauge, 'rsad_ready', '1 while the server is ready for calls.', [], () => [[{}, Number(this.ready)]]);
+    this.#computed(Counter, 'rsad_key_cache_lookups_total', 'Lookups in the key caches.', ['cache', 'result'], () =>
+      Object.entries({ server: this.keyLookups, worker: this.workerKeyLookups }).flatMap(([cache, counts]) =>
+        Object.entries(counts).map(([result, count]): [object, number] => [{ cache, result }, count]),
+      ),
+    );
+    // prom-client's own process metrics include an event loop monitor that would wake an idle server 100 times a second.
+    this.#computed(Counter, 'process_cpu_seconds_total', 'User and system CPU time.', [], () => {
+      const { user, system } = process.cpuUsage();
+      return [[{}, (user + system) / 1e6]];
+    });
+    this.#computed(Gauge, 'process_resident_memory_bytes', 'Resident memory.', [], () => [
+      [{}, process.memoryUsage.rss()],
+    ]);
+    this.#computed(Gauge, 'nodejs_heap_size_used_bytes', "The main thread's heap in use.", [], () => [
+      [{}, process.memoryUsage().heapUsed],
+    ]);
+    this.#computed(
+      Counter,
+      'rsad_main_thread_busy_seconds_total',
+      "Time that the main thread's event loop was not idle.",
+      [],
+      () => [[{}, performance.eventLoopUtilization().active / 1000]],
+    );
+  }
+
+  #counter(name: string, help: string, labelNames: string[]): Counter {
+    return new Counter({ name, help, labelNames, registers: [this.registry] });
+  }
+
+  #histogram(name: string, help: string, labelNames: string[], buckets: number[]): Histogram {
+    return new Histogram({ name, help, labelNames, buckets, registers: [this.registry] });
+  }
+
+  #computed(
+    Kind: typeof Counter | typeof Gauge,
+    name: string,
+    help: string,
+    labelNames: string[],
+    read: () => [object, number][],
+  ): void {
+    const collect = (): void => {
+      metric.reset();
+      for (const [labels, value] of read()) metric.inc(labels, value);
+    };
+    const metric = new (Kind as typeof Counter)({ name, help, labelNames, registers: [this.registry], collect });
+  }
+
+  watchLane(lane: string, state: () => LaneState): void {
+    this.#lanes.set(lane, state);
+  }
+
+  taskStarted(lane: string, items: number, waitedMs: number): void {
+    this.#taskSize.observe({ lane }, items);
+    this.#queueWait.observe({ lane }, waitedMs / 1000);
+  }
+
+  taskFinished(lane: string, ms: number): void {
+    this.#busy.inc({ lane }, ms / 1000);
+  }
+
+  /** `key` is undefined for an operation that was refused before its key was found. */
+  operation(operation: string, key: LoadedKey | undefined, reason: string | undefined, ms: number): void {
+    const labels = {
+      operation,
+      method: key?.record.method ?? 'none',
+      bits: key ? (SIZES.get(key.info.bits) ?? 'other') : 'none',
+    };
+    this.#operations.observe(labels, ms / 1000);
+    if (reason) this.#errors.inc({ ...labels, reason });
+  }
+}

@@ -1,0 +1,81 @@
+// Everything but operations. Each job loads its own RSA object, calls `core` on it and returns its new state, so a
+// key behaves over the network as it does locally.
+import { defaultEngine } from '../../core/engine-table.js';
+import { fail } from '../../core/error-queue.js';
+import * as core from '../../core/index.js';
+import { stateOf } from '../../core/key.js';
+import { type Implementation, newKey, setImplementation } from '../../core/life-cycle.js';
+import { EMPTY } from '../../core/material.js';
+import { decodeMaterial, encodeMaterial } from '../keys/records.js';
+import type { JobName, Jobs, KeyDump, KeySnapshot } from '../pool/protocol.js';
+import { applyDefaults, implementationOf, loadedEngine } from './catalog.js';
+import { readFile, writeFile } from './files.js';
+import { dumpKey, loadKey, storedImplementation, using } from './keys.js';
+
+type Job<N extends JobName> = (input: Jobs[N][0], progress: core.ProgressCallback) => Jobs[N][1];
+
+/** For a key whose own method is absent or no longer initialises, and which must still be able to leave it. */
+const INERT: Implementation = { method: core.RSA_meth_new('inert') };
+
+function loadAnyway(key: KeySnapshot): core.RSA {
+  try {
+    return loadKey(key);
+  } catch {
+    return loadKey(key, INERT);
+  }
+}
+
+function startingKey(start: Jobs['generate'][0]['start']): core.RSA {
+  if ('choice' in start) return newKey(implementationOf(start.choice));
+  return loadKey('key' in start ? start.key : { ...start.successorOf, secret: encodeMaterial(EMPTY) });
+}
+
+const generate: Job<'generate'> = ({ start, bits, primes, e }, progress) =>
+  using(startingKey(start), (rsa) => {
+    if (primes === null) core.RSA_generate_key_ex(rsa, bits, e, progress);
+    else core.RSA_generate_multi_prime_key(rsa, bits, primes, e, progress);
+    const state = stateOf(rsa);
+    if (state.material.n === null) fail('RSAD_R_METHOD_FAILED', 'its keygen slot left the key empty');
+    if ('successorOf' in start)
+      state.material = { ...state.material, pssOnly: decodeMaterial(start.successorOf.secret).pssOnly };
+    return dumpKey(rsa);
+  });
+
+const copy: Job<'copy'> = ({ key, choice, part }): KeyDump => {
+  // The copy gets the defaults.
+  implementationOf(choice);
+  if (part !== 'whole')
+    return using(loadKey(key, INERT), (rsa) =>
+      using((part === 'public' ? core.RSAPublicKey_dup : core.RSAPrivateKey_dup)(rsa), dumpKey),
+    );
+  const dump = using(loadKey(key, storedImplementation(key)), (rsa) => using(core.EVP_PKEY_dup(rsa), dumpKey));
+  // `core` copies the indexes that this worker has reserved, which does not include the clients'.
+  return { ...dump, exData: { ...key.exData, ...dump.exData } };
+};
+
+export const JOBS: { [N in Exclude<JobName, 'describe'>]: Job<N> } = {
+  defaultEngine({ defaults }) {
+    applyDefaults(defaults);
+    return defaultEngine()?.id ?? null;
+  },
+  initEngine({ id }) {
+    const engine = loadedEngine(id, 'choose another');
+    core.ENGINE_init(engine);
+    core.ENGINE_finish(engine);
+    return null;
+  },
+  create: ({ choice }) => using(newKey(implementationOf(choice)), dumpKey),
+  move: ({ key, choice }) =>
+    using(loadAnyway(key), (rsa) => {
+      setImplementation(rsa, implementationOf(choice));
+      return dumpKey(rsa);
+    }),
+  copy,
+  generate,
+  read: readFile,
+  write: writeFile,
+  check({ key }) {
+    using(loadKey(key, INERT), core.RSA_check_key);
+    return null;
+  },
+};

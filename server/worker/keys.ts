@@ -1,0 +1,72 @@
+// Between stored keys and RSA objects.
+import { LRUCache } from 'lru-cache';
+import { exValues } from '../../core/ex-data.js';
+import { type RSA, stateOf } from '../../core/key.js';
+import { type Implementation, newKey, RSA_free } from '../../core/life-cycle.js';
+import { checkExData } from '../keys/ex-data.js';
+import { type Attributes, decodeMaterial, encodeMaterial } from '../keys/records.js';
+import type { KeyDump, KeySnapshot } from '../pool/protocol.js';
+import { implementationOf } from './catalog.js';
+
+/** A parsed 2048-bit key takes about 15 KB. */
+const MAX_CACHED = 2048;
+
+export function storedImplementation({ method, engine }: Attributes): Implementation {
+  return implementationOf(engine === null ? { method } : { engine });
+}
+
+/** The method's init sees the key's numbers, flags and ex_data. */
+export function loadKey(dump: KeyDump, implementation: Implementation = storedImplementation(dump)): RSA {
+  const rsa = newKey(implementation, (state) => {
+    state.material = decodeMaterial(dump.secret);
+    state.flags = dump.flags;
+    for (const [index, value] of Object.entries(dump.exData))
+      exValues(state.exData).set(Number(index), Buffer.from(value, 'base64'));
+  });
+  // Whatever init sets was stored when it first ran, and may have been cleared since.
+  stateOf(rsa).flags = dump.flags;
+  return rsa;
+}
+
+/** Only bytes in ex_data are stored. Any other value is a plugin's own, for this worker. */
+export function dumpKey(rsa: RSA): KeyDump {
+  const { method, engine, flags, exData, material } = stateOf(rsa);
+  const stored: KeyDump['exData'] = {};
+  for (const [index, value] of exValues(exData))
+    if (value instanceof Uint8Array) stored[index] = Buffer.from(value).toString('base64');
+  checkExData(stored);
+  return { method: method.name, engine: engine?.id ?? null, flags, exData: stored, secret: encodeMaterial(material) };
+}
+
+export function using<T>(rsa: RSA, work: (rsa: RSA) => T): T {
+  try {
+    return work(rsa);
+  } finally {
+    RSA_free(rsa);
+  }
+}
+
+const cache = new LRUCache<string, { id: string; stamp: number; rsa: RSA }>({
+  max: MAX_CACHED,
+  dispose: ({ rsa }) => RSA_free(rsa),
+});
+
+/** Counts the keys that had to be parsed. */
+export const loads = { count: 0 };
+
+export function cachedKey(snapshot: KeySnapshot): RSA {
+  const { id, version, stamp } = snapshot;
+  const slot = `${id} ${version}`;
+  const known = cache.get(slot);
+  if (known?.stamp === stamp) return known.rsa;
+  // The old object's finish runs before the new one's init, as in RSA_set_method.
+  cache.delete(slot);
+  loads.count++;
+  const rsa = loadKey(snapshot);
+  cache.set(slot, { id, stamp, rsa });
+  return rsa;
+}
+
+export function dropKey(id: string): void {
+  for (const [slot, entry] of [...cache.entries()]) if (entry.id === id) cache.delete(slot);
+}
