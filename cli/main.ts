@@ -15,7 +15,7 @@ import { printable } from './print.js';
 function buildProgram(): Command {
   const program = new Command('rsad')
     .description('Keeps RSA keys in one place, and signs and decrypts with them over gRPC.')
-    .version(createRequire(import.meta.url)('../../package.json').version)
+    .version(createRequire(import.meta.url)('rsad/package.json').version)
     .enablePositionalOptions()
     .showHelpAfterError('(add --help for usage)')
     .addHelpText('after', EXIT_HELP)

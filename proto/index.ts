@@ -1,7 +1,8 @@
 // The wire contract at run time: each RPC's definition and types, and the limits that both ends know.
-import { fileURLToPath } from 'node:url';
-import { loadSync, type MethodDefinition, type PackageDefinition, type ServiceDefinition } from '@grpc/proto-loader';
+
+import { fromJSON, type MethodDefinition, type PackageDefinition, type ServiceDefinition } from '@grpc/proto-loader';
 import { type Messages, RPCS } from './generated/rpcs.js';
+import { SCHEMA } from './generated/schema.js';
 
 export { RPCS };
 export type RpcName = keyof typeof RPCS;
@@ -19,14 +20,10 @@ export const MAX_LEASES_PER_CALL = 1000;
 
 export const SERVICES: readonly string[] = [...new Set(Object.values(RPCS).map(({ service }) => `rsad.v1.${service}`))];
 
-/** The .proto files ship beside dist/. */
-const PROTO_DIR = fileURLToPath(new URL('../../proto', import.meta.url));
 let loaded: PackageDefinition | undefined;
 
 export function packageDefinition(): PackageDefinition {
-  const files = SERVICES.map((name) => name.replaceAll('.', '/').replace('Service', '_service.proto').toLowerCase());
-  const options = { includeDirs: [PROTO_DIR], longs: Number, defaults: true, oneofs: true };
-  loaded ??= loadSync([...files, 'google/rpc/status.proto'], options);
+  loaded ??= fromJSON(JSON.parse(SCHEMA), { longs: Number, defaults: true, oneofs: true });
   return loaded;
 }
 

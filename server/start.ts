@@ -6,7 +6,6 @@ import { resolveSettings } from './config/resolve.js';
 import type { ServerOptions, Settings } from './config/settings.js';
 import { type Announcement, dataFiles } from './data-dir.js';
 import { writePrivateFile } from './files.js';
-import { GrpcServer } from './grpc/server.js';
 import { KeyCache } from './keys/cache.js';
 import { Locks } from './keys/locks.js';
 import { Methods } from './keys/methods.js';
@@ -66,7 +65,11 @@ async function startServices(settings: Settings, teardown: Teardown): Promise<Se
     teardown.stuck ||= !(await pool.close());
   };
   teardown.add(closePool);
-  const catalog = await pool.start();
+  // The workers start on other cores while this thread loads gRPC.
+  const [catalog] = await Promise.all([
+    pool.start(),
+    import('./grpc/server.js').then(() => import('../proto/index.js')).then((proto) => proto.packageDefinition()),
+  ]);
 
   const openAudit = (): Promise<AuditStream> =>
     attempt(`open the audit log ${settings.auditLog}`, () => new AuditStream(settings.auditLog, logging, metrics));
@@ -117,6 +120,7 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
   teardown.add(() => scheduler.stop());
   await scheduler.start();
 
+  const { GrpcServer } = await import('./grpc/server.js');
   const grpc = new GrpcServer(services, listener, tls);
   const http = createHttpServer(services);
   httpListener.serve(

@@ -1,3 +1,4 @@
+import protobuf from 'protobufjs';
 import { buf, type Schema } from './schema.js';
 
 /** What the server and the client both need to know about each RPC. */
@@ -45,9 +46,28 @@ function splitFiles(set: Buffer): Buffer[] {
 }
 
 export function descriptors(): string {
-  const set = buf('build', '--as-file-descriptor-set', '--exclude-source-info', '--path', 'proto/rsad', '-o', '-');
+  const build = (...input: string[]): Buffer[] =>
+    splitFiles(buf('build', ...input, '--as-file-descriptor-set', '--exclude-source-info', '-o', '-'));
+  const files = [...build('--path', 'proto/rsad'), ...build('node_modules/grpc-health-check/proto')];
   return `
 /** The compiled files, in base64, for reflection. Those that proto-loader rebuilds lose their imports and field names. */
-export const FILE_DESCRIPTORS: readonly string[] = ${JSON.stringify(splitFiles(set).map((file) => file.toString('base64')))};
+export const FILE_DESCRIPTORS: readonly string[] = ${JSON.stringify(files.map((file) => file.toString('base64')))};
+`;
+}
+
+/** The messages and services alone: the annotations, and descriptor.proto behind them, are not needed at run time. */
+export function runtimeSchema(files: string[]): string {
+  const root = new protobuf.Root();
+  root.resolvePath = (_origin, path) =>
+    path === 'google/protobuf/descriptor.proto' ? `node_modules/protobufjs/${path}` : `proto/${path}`;
+  const schema = root.loadSync([...files, 'google/rpc/status.proto']).toJSON();
+  const unused = /^(options|parsedOptions|C(Function|Type)|cFunction|cType|slow|\.rsad.*)$/;
+  const wellKnown = /^(Any|Duration|Timestamp|(Bytes|Bool|UInt32)Value)$/;
+  const google = ['google', 'protobuf'].reduce((parent, name) => parent.nested?.[name] as protobuf.INamespace, schema);
+  google.nested = Object.fromEntries(Object.entries(google.nested ?? {}).filter(([name]) => wellKnown.test(name)));
+  const json = JSON.stringify({ nested: schema.nested }, (name, value) => (unused.test(name) ? undefined : value));
+  return `
+/** The .proto files as protobufjs reads them, which spares every start from parsing them. */
+export const SCHEMA: string = ${JSON.stringify(json)};
 `;
 }

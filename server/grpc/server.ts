@@ -1,14 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Server, ServerCredentials } from '@grpc/grpc-js';
-import type { PackageDefinition } from '@grpc/proto-loader';
-import { ReflectionService } from '@grpc/reflection';
-import { HealthImplementation, service as healthService } from 'grpc-health-check';
-import { FILE_DESCRIPTORS } from '../../proto/generated/descriptors.js';
+import { HealthImplementation } from 'grpc-health-check';
 import { MAX_MESSAGE_BYTES, RPCS, type RpcName, rpcDefinition, SERVICES } from '../../proto/index.js';
 import type { Listener } from '../net/listener.js';
 import type { TlsFiles } from '../net/tls.js';
 import type { Services } from '../services.js';
 import { Dispatcher } from './dispatch.js';
+import { addReflection } from './reflection.js';
 
 const MAX_CALLS_PER_CONNECTION = 1024;
 /** For the last replies to leave. A health watch never ends, so the connections are not waited for any longer. */
@@ -34,11 +32,7 @@ export class GrpcServer {
       this.#server.addService({ [rpc]: rpcDefinition(rpc) }, { [rpc]: this.#dispatcher.implementation(rpc) });
     }
     this.#health.addToServer(this.#server);
-    const files = {
-      rsad: { fileDescriptorProtos: FILE_DESCRIPTORS.map((file) => Buffer.from(file, 'base64')) },
-      health: healthService.Check?.requestType,
-    };
-    new ReflectionService(files as unknown as PackageDefinition).addToServer(this.#server);
+    addReflection(this.#server);
     // The listener does TLS, so that certificates reload and a client's is optional.
     const injector = this.#server.createConnectionInjector(ServerCredentials.createInsecure());
     listener.serve((socket) => injector.injectConnection(socket), tls, 'h2');

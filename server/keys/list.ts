@@ -25,14 +25,15 @@ export async function listKeys(
   const keys: [KeyRecord, VersionInfo][] = [];
   let after = page.after ?? '';
 
-  return store.snapshot(async (reader) => {
+  return store.read(async (reader) => {
     for (let scanned = 0; scanned < MAX_SCANNED; scanned += CHUNK) {
       const rows = await scanKeys(reader, request.prefix, after, CHUNK);
       for (const row of rows) {
         const key = principal.grants.allows('any', row.name) ? row.open() : null;
         if (key && hasLabels(key)) {
           if (keys.length === page.size) return { keys, nextPageToken: page.tokenFor(after) };
-          keys.push([key, await primaryVersion(reader, key)]);
+          const primary = await primaryVersion(reader, key);
+          if (primary) keys.push([key, primary]);
         }
         after = row.name;
       }

@@ -1,5 +1,6 @@
 // A Piscina pool with a watchdog.
 import { EventEmitter } from 'node:events';
+import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Piscina } from 'piscina';
 import { CONTROL, type Task, type WorkerMessage, type WorkerSetup } from './protocol.js';
@@ -35,7 +36,7 @@ export class Threads {
 
   constructor({ count, background, setup, onMessage, onIdleDeath }: ThreadOptions) {
     this.#piscina = new Piscina({
-      filename: new URL('../worker/main.js', import.meta.url).href,
+      filename: createRequire(import.meta.url).resolve('#worker'),
       minThreads: background ? 0 : count,
       maxThreads: count,
       idleTimeout: background ? BACKGROUND_IDLE_MS : Number.POSITIVE_INFINITY,

@@ -150,11 +150,9 @@ export async function listVersions(
   return rows.map((row) => openInfo(reader, row));
 }
 
-export async function primaryVersion(reader: Reader, key: KeyRecord): Promise<VersionInfo> {
-  const [info] = await listVersions(reader, key.id, 1, { before: key.primaryVersion + 1 });
-  if (info?.version !== key.primaryVersion)
-    throw new Error(`the key ${key.name} is corrupt: its primary version is missing`);
-  return info;
+/** Undefined if the key was destroyed since it was read. */
+export async function primaryVersion(reader: Reader, key: KeyRecord): Promise<VersionInfo | undefined> {
+  return (await listVersions(reader, key.id, 1, { before: key.primaryVersion + 1 }))[0];
 }
 
 export async function hasRequest({ db }: Reader, id: string, requestId: string): Promise<boolean> {

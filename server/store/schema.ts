@@ -1,6 +1,7 @@
 // The tables, for SQLite and PostgreSQL alike. Plain columns are only for finding rows; what a row means is in its
 // sealed columns, which authenticate the plain ones.
-import { type Kysely, sql } from 'kysely';
+import type { Kysely } from 'kysely';
+import { sql } from './kysely.js';
 
 export interface Tables {
   /** The format version, the wrapped data key, the default method and engine, and the audit chain's head. */

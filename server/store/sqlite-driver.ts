@@ -1,6 +1,7 @@
 import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
-import { Kysely, SqliteDialect, type SqliteStatement } from 'kysely';
+import type { SqliteStatement } from 'kysely';
 import { LRUCache } from 'lru-cache';
+import { Kysely, SqliteDialect } from './kysely.js';
 import type { Database } from './schema.js';
 
 /** Kysely expects better-sqlite3's statements, and this driver has node:sqlite's. */
@@ -18,7 +19,11 @@ function adapt(connection: DatabaseSyncInstance, sql: string): SqliteStatement {
   };
 }
 
-export function connectSqlite(path: string, { readOnly = false, pragmas = '' } = {}): Database {
+/**
+ * The driver cannot finalise a statement, so a connection really closes only once its statements are collected.
+ * Nothing may count on what SQLite does at a close, and connections are reused.
+ */
+export function connectSqlite(path: string | URL, { readOnly = false, pragmas = '' } = {}): Database {
   const connection = new DatabaseSync(path, { readOnly, timeout: 2000 });
   try {
     connection.exec(pragmas);

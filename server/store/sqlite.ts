@@ -1,10 +1,11 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { sql } from 'kysely';
+import { pathToFileURL } from 'node:url';
 import { messageOf } from '../../core/errors.js';
 import { type DataFiles, dataFiles } from '../data-dir.js';
 import { renameDurably } from '../files.js';
 import { attempt, StartError } from '../start-error.js';
 import type { Backend, Location } from './backend.js';
+import { sql } from './kysely.js';
 import type { Database, Dialect } from './schema.js';
 import { connectSqlite, tryLock } from './sqlite-driver.js';
 
@@ -58,7 +59,7 @@ export class SqliteLocation implements Location {
 
   async inspect<T>(read: (db: Database) => Promise<T>): Promise<T | null> {
     const { database, cleanStop } = this.#files;
-    const hasLog = existsSync(`${database}-wal`);
+    const hasLog = (statSync(`${database}-wal`, { throwIfNoEntry: false })?.size ?? 0) > 0;
     if (!existsSync(database)) {
       if (hasLog) throw this.#damaged('its log is there but the file itself is missing');
       return null;
@@ -68,8 +69,9 @@ export class SqliteLocation implements Location {
     // The check reads every page, so it is skipped for a file that is just as a clean stop left it.
     const untouched = !hasLog && existsSync(cleanStop) && readFileSync(cleanStop, 'utf8') === this.#fileIdentity();
     try {
-      // Read-only keeps a crash's log from being merged. With no log, read-write is what leaves no new files behind.
-      return await using(connectSqlite(database, { readOnly: hasLog }), async (db) => {
+      // Read-only keeps a crash's log from being merged. With no log, `immutable` keeps one from being made.
+      const source = hasLog ? database : new URL('?immutable=1', pathToFileURL(database));
+      return await using(connectSqlite(source, { readOnly: true }), async (db) => {
         if (!untouched) {
           const { rows } = await sql<{ quick_check: string }>`pragma quick_check(1)`.execute(db);
           if (rows[0]?.quick_check !== 'ok') throw this.#damaged('it fails its integrity check');
@@ -90,15 +92,14 @@ export class SqliteLocation implements Location {
     // Built under another name, so that a store that exists is always whole.
     const building = `${this.#files.database}.new`;
     const discard = (): void => {
-      for (const suffix of ['', '-journal', '-wal', '-shm']) rmSync(building + suffix, { force: true });
+      for (const suffix of ['', '-journal']) rmSync(building + suffix, { force: true });
     };
     discard();
     try {
       writeFileSync(building, '', { mode: 0o600 });
-      await using(connectSqlite(building, { pragmas: PRAGMAS }), async (db) => {
-        await db.transaction().execute((tx) => fill(tx, 'sqlite'));
-        await sql`pragma journal_mode = wal`.execute(db);
-      });
+      await using(connectSqlite(building, { pragmas: PRAGMAS }), (db) =>
+        db.transaction().execute((tx) => fill(tx, 'sqlite')),
+      );
       renameDurably(building, this.#files.database);
     } finally {
       discard();
@@ -111,16 +112,23 @@ export class SqliteLocation implements Location {
     const { database, cleanStop } = this.#files;
     this.#lockIsNew = false;
     const db = connectSqlite(database, { pragmas: `${PRAGMAS} pragma journal_mode = wal;` });
+    const readers: Database[] = [];
     return {
       dialect: 'sqlite',
       db,
       write: (work) => db.transaction().execute(work),
-      snapshot: (work) =>
-        using(connectSqlite(database, { readOnly: true }), (view) => view.transaction().execute(work)),
+      async snapshot(work) {
+        const reader = readers.pop() ?? connectSqlite(database, { readOnly: true });
+        try {
+          return await reader.transaction().execute(work);
+        } finally {
+          readers.push(reader);
+        }
+      },
       close: async () => {
-        // Waits for the connection, so that a transaction under way ends first.
-        await db.connection().execute(async () => {});
-        await db.destroy();
+        // Merges the log, so that a stopped store is one file. It also waits for a transaction that is under way.
+        await sql`pragma wal_checkpoint(truncate)`.execute(db).catch(() => {});
+        for (const connection of [...readers, db]) await connection.destroy();
         try {
           writeFileSync(cleanStop, this.#fileIdentity(), { mode: 0o600 });
         } catch {

@@ -10,7 +10,7 @@ import type { KeyRecord, VersionInfo } from '../../keys/records.js';
 import { rotateKey, setRetired } from '../../keys/rotation.js';
 import { Page } from '../../pages.js';
 import type { Services } from '../../services.js';
-import { listVersions, primaryVersion } from '../../store/key-rows.js';
+import { listVersions } from '../../store/key-rows.js';
 import type { ServiceHandlers } from './types.js';
 
 function toVersion(key: KeyRecord, info: VersionInfo): KeyVersion {
@@ -56,7 +56,8 @@ export function keyHandlers(services: Services): ServiceHandlers<'KeyService'> {
   const { keys, store } = services;
   const describe = async (changed: Promise<KeyRecord>): Promise<{ key: Key }> => {
     const record = await changed;
-    return { key: toKey(record, await store.read((reader) => primaryVersion(reader, record))) };
+    const { name, id, revision, primaryVersion: version } = record;
+    return { key: toKey(record, (await keys.load({ name: name ?? '', id, revision, version }, null)).info) };
   };
   return {
     CreateKey: (request, caller) => describe(createKey(services, caller, request)),

@@ -1,0 +1,22 @@
+// `npm run build`. tsc checks the source and writes its types. esbuild joins this package's own modules, and no
+// dependency, into a few readable files: Node spends about 2 ms on each module, in every command and worker.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+rmSync('dist', { recursive: true, force: true });
+execFileSync('tsc', ['--emitDeclarationOnly'], { stdio: 'inherit', shell: process.platform === 'win32' });
+await build({
+  entryPoints: ['core/index.ts', 'client/index.ts', 'server/index.ts', 'server/worker/main.ts', 'cli/main.ts'],
+  outdir: 'dist',
+  chunkNames: 'shared/[name]-[hash]',
+  bundle: true,
+  // So that all entry points share one RsaError, and one registry of methods.
+  splitting: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  target: 'node20.19',
+  logLevel: 'warning',
+});
+chmodSync('dist/cli/main.js', 0o755);
