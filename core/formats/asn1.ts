@@ -10,10 +10,19 @@ export function malformed(what: string): never {
   fail('RSAD_R_BAD_KEY_FILE', `${what} is damaged or cut short`);
 }
 
+/** asn1js makes an object of each byte of an identifier, so size needs a bound. A key with 150 certificates fits. */
+const MAX_DER_BYTES = 256 * 1024;
+
+export function checkDerSize(length: number): void {
+  if (length > MAX_DER_BYTES) fail('RSAD_R_INPUT_TOO_LARGE', 'the DER in a key file is limited to 256 KiB');
+}
+
 /** The first DER value in `bytes`, or null. asn1js bounds the depth and the number of nodes. */
 export function tryParse(bytes: Uint8Array): { node: Node; length: number } | null {
+  checkDerSize(bytes.length);
   try {
-    const { offset, result } = asn1.fromBER(bytes);
+    // By default it also tries to parse the contents of every string, ciphertext included.
+    const { offset, result } = asn1.fromBER(bytes, { parseEmbedded: false });
     return offset === -1 || result.error ? null : { node: result, length: offset };
   } catch {
     return null;
@@ -47,7 +56,7 @@ export function integerOf(node?: Node): bigint {
 }
 
 export function oidOf(node?: Node): string {
-  // asn1js prints a long identifier in quadratic time.
+  // Messages quote identifiers, and no real one is this long.
   if (!(node instanceof asn1.ObjectIdentifier) || node.blockLength > 64) malformed('the DER');
   return node.getValue();
 }

@@ -14,6 +14,12 @@ function decodeCertified(signed: der.Node): Material {
   return decodeSpki(der.children(signed).find(isSpki));
 }
 
+/** True for the two shapes that decodeDer may run a key derivation on: encrypted PKCS #8, and PKCS #12. */
+export function mayBeEncrypted(node?: der.Node): boolean {
+  const [first, second, third] = der.isSequence(node) ? der.children(node) : [];
+  return der.isSequence(first) ? der.isOctets(second) : der.isSequence(second) && !der.isOctets(third);
+}
+
 export function decodeDer(node: der.Node, passphrase: Passphrase): Material {
   const fields = der.children(node);
   const [first, second, third] = fields;

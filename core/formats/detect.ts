@@ -2,8 +2,8 @@
 import { fail } from '../error-queue.js';
 import { isPrivate, type Material } from '../material.js';
 import { decodeText } from '../text.js';
-import { malformed, parse, tryParse } from './asn1.js';
-import { decodeDer } from './der.js';
+import { checkDerSize, malformed, parse, tryParse } from './asn1.js';
+import { decodeDer, mayBeEncrypted } from './der.js';
 import { decodeJwk } from './jwk.js';
 import { decodeSshPrivate, decodeSshPublic, OPENSSH_MAGIC } from './openssh.js';
 import type { Passphrase } from './passphrase.js';
@@ -13,6 +13,12 @@ import { decodeEncryptedPem, fromBase64, type PemBlock, readPem } from './pem.js
 const MAX_WRAPPINGS = 3;
 const MAX_KEYS = 8;
 const SSH_LINE = /(?:^|\s)(?:ssh|ecdsa|sk)-[\w@.-]{1,60}[ \t]+(AAAA[\w+/]+={0,2})/g;
+const ASSIGNMENT = /^(?:export )?[A-Za-z_]\w{0,99}=(?=[^=\s])/;
+const JAVA_KEY_STORE = /^(feedfeed|cececece)$/;
+
+function unsupportedFormat(what: string, command: string): never {
+  fail('RSAD_R_BAD_KEY_FILE', `${what} are not supported; convert the file with: ${command}`);
+}
 
 function severalKeys(): never {
   fail('RSAD_R_BAD_KEY_FILE', 'the file holds more than one key; keep only the one that you mean');
@@ -22,28 +28,46 @@ function severalKeys(): never {
 function onlyKey<T>(items: T[], decode: (item: T) => Material): Material {
   if (items.length > MAX_KEYS) severalKeys();
   const keys = items.map(decode);
-  if (new Set(keys.map(({ n }) => n)).size > 1) severalKeys();
+  if (new Set(keys.map(({ n }) => n)).size > 1 || new Set(keys.map(({ e }) => e)).size > 1) severalKeys();
   return keys.find(isPrivate) ?? keys[0] ?? fail('RSAD_R_BAD_KEY_FILE', 'the file holds no key');
 }
 
+function isSshPrivate(bytes: Buffer): boolean {
+  return bytes.toString('latin1', 0, OPENSSH_MAGIC.length) === OPENSSH_MAGIC;
+}
+
 function decodeBinary(bytes: Buffer, passphrase: Passphrase): Material | null {
-  if (bytes.toString('latin1', 0, OPENSSH_MAGIC.length) === OPENSSH_MAGIC) return decodeSshPrivate(bytes, passphrase);
-  if (bytes.subarray(0, 3).equals(Buffer.alloc(3))) return decodeSshPublic(bytes);
+  if (isSshPrivate(bytes)) return decodeSshPrivate(bytes, passphrase);
+  // The length of a short name.
+  if (bytes.subarray(0, 3).equals(Buffer.alloc(3)) && bytes[3]) return decodeSshPublic(bytes);
+  if (JAVA_KEY_STORE.test(bytes.toString('hex', 0, 4))) {
+    unsupportedFormat(
+      'JKS and JCEKS key stores',
+      'keytool -importkeystore -srckeystore FILE -destkeystore converted.p12 -deststoretype pkcs12',
+    );
+  }
   // A SEQUENCE. One with a short length could also be text that begins with "0".
   if (bytes[0] !== 0x30) return null;
-  const parsed = tryParse(bytes);
-  if (!parsed) return (bytes[1] ?? 0) >= 0x80 ? malformed('the DER') : null;
+  const isShort = (bytes[1] ?? 0) < 0x80;
+  const parsed = tryParse(isShort ? bytes.subarray(0, 2 + 0x7f) : bytes);
+  if (!parsed) return isShort ? null : malformed('the DER');
   if (bytes.toString('latin1', parsed.length).replaceAll('\0', '').trim() !== '') {
-    if ((bytes[1] ?? 0) < 0x80) return null;
+    if (isShort) return null;
     fail('RSAD_R_BAD_KEY_FILE', 'other data follows the DER, perhaps a second key');
   }
   return decodeDer(parsed.node, passphrase);
 }
 
+/** By content, since a label may be wrong. */
+function mayNeedPassphrase({ bytes, encryption }: PemBlock): boolean {
+  return encryption !== null || isSshPrivate(bytes) || mayBeEncrypted(tryParse(bytes)?.node);
+}
+
 function decodePem(blocks: PemBlock[], passphrase: Passphrase): Material {
-  const keys = blocks.filter(({ label }) => label.endsWith(' KEY'));
+  const keys = blocks.filter(({ label }) => label.endsWith(' KEY') || label === 'PKCS12');
+  checkDerSize(keys.reduce((total, { bytes }) => total + bytes.length, 0));
   // Each could cost a whole key derivation.
-  if (keys.filter(({ label, encryption }) => encryption || /ENCRYPTED|OPENSSH/.test(label)).length > 1) severalKeys();
+  if (keys.length > 1 && keys.filter(mayNeedPassphrase).length > 1) severalKeys();
   // Certificates count only when there is no key, and then the first: the leaf of a chain.
   const chosen = keys.length > 0 ? keys : blocks.filter(({ label }) => label.includes('CERTIFICATE')).slice(0, 1);
   return onlyKey(chosen, (block) => {
@@ -53,47 +77,66 @@ function decodePem(blocks: PemBlock[], passphrase: Passphrase): Material {
   });
 }
 
-function decodeJson(text: string): Material {
-  let json: unknown;
+/** As with PEM, what stands around it is ignored: a comment, a code fence, a variable's name. */
+function tryParseJson(text: string): unknown {
   try {
-    json = JSON.parse(text);
+    return JSON.parse(text.slice(text.search(/[{[]/), Math.max(text.lastIndexOf('}'), text.lastIndexOf(']')) + 1));
   } catch {
     // The parser's message would quote the key.
-    malformed('the JSON');
+    return null;
   }
+}
+
+function decodeJson(text: string): Material {
+  const json =
+    tryParseJson(text) ??
+    tryParseJson(removeEscapes(text).replace(/\s+/g, ' ')) ??
+    fail('RSAD_R_BAD_KEY_FILE', 'the JSON is damaged or cut short, or has a comment or a trailing comma in it');
   const { keys, kty } = json as { keys?: unknown; kty?: unknown };
   const list = kty === undefined ? (Array.isArray(json) ? json : keys) : [json];
-  if (!Array.isArray(list)) fail('RSAD_R_BAD_KEY_FILE', 'the JSON is neither a JWK nor a JWK set');
+  if (!Array.isArray(list)) fail('RSAD_R_BAD_KEY_FILE', 'the JSON is neither a JWK (it has no "kty") nor a JWK set');
   return onlyKey(list, (jwk) => decodeJwk(jwk ?? {}));
+}
+
+/** Undoes the escapes of JSON, a .env file or source code. Some JSON writers escape "+", "/" and "=" too. */
+function removeEscapes(text: string): string {
+  return text
+    .replace(/\\{1,4}(?:r\\{1,4}n|[rn])/g, '\n')
+    .replace(/\\{1,4}t/g, ' ')
+    .replace(/\\u00([0-7][0-9a-f])/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)))
+    .replaceAll('\\/', '/');
 }
 
 function decodeWrapped(bytes: Buffer, passphrase: Passphrase, depth: number): Material | null {
   const binary = decodeBinary(bytes, passphrase);
   if (binary) return binary;
   const original = decodeText(bytes).trim();
-  // As it stands in JSON, a .env file or source code.
-  const text = original.replace(/\\{1,4}[rn]/g, '\n').replaceAll('\\/', '/');
+  const text = removeEscapes(original).trim();
   if (text === '') fail('RSAD_R_BAD_KEY_FILE', 'the file is empty');
   if (text.startsWith('PuTTY-User-Key-File')) {
-    fail(
-      'RSAD_R_BAD_KEY_FILE',
-      'PuTTY keys are not supported; convert the file with: puttygen FILE -O private-openssh -o converted',
-    );
+    unsupportedFormat('PuTTY keys', 'puttygen FILE -O private-openssh -o converted');
   }
+  // Before PEM, or a private JWK that carries its certificate would be read as a public key.
+  if (/"kty"\s{0,9}:/.test(original)) return decodeJson(original);
   const blocks = readPem(text);
   if (blocks.length > 0) return decodePem(blocks, passphrase);
-  if (/^[{[]/.test(original)) return decodeJson(original);
   const lines = [...text.matchAll(SSH_LINE)];
   if (lines.length > 0) return onlyKey(lines, (line) => decodeSshPublic(Buffer.from(line[1] as string, 'base64')));
+  if (/^[{[]/.test(original)) return decodeJson(original);
 
   if (depth === MAX_WRAPPINGS) return null;
   const inner = unwrap(text);
   return inner?.length ? decodeWrapped(inner, passphrase, depth + 1) : null;
 }
 
-/** Takes off one layer of quotes, hexadecimal or base64. */
+/** Takes off one layer: a variable's name and quotes, a code fence, hexadecimal or base64. */
 function unwrap(text: string): Buffer | null {
-  if (/^["']/.test(text) && text.endsWith(text.charAt(0))) return Buffer.from(text.slice(1, -1).replaceAll('\\"', '"'));
+  const value = text.replace(ASSIGNMENT, '');
+  if (/^["']/.test(value) && value.endsWith(value.charAt(0))) {
+    return Buffer.from(value.slice(1, -1).replaceAll('\\"', '"').replaceAll('\\\\', '\\'));
+  }
+  if (value !== text) return Buffer.from(value);
+  if (text.startsWith('```') && text.endsWith('```')) return Buffer.from(text.slice(text.indexOf('\n') + 1, -3));
   const compact = text.replace(/[\s:]+/g, '');
   return /^30[0-9a-f]+$/i.test(compact) ? Buffer.from(compact, 'hex') : fromBase64(text);
 }

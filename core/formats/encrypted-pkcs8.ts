@@ -1,9 +1,16 @@
 // EncryptedPrivateKeyInfo (RFC 5958, section 3) under the schemes of RFC 8018, RFC 7914 and RFC 7292.
-import { createCipheriv, pbkdf2Sync, randomBytes } from 'node:crypto';
+import { createCipheriv, createPrivateKey, pbkdf2Sync, randomBytes } from 'node:crypto';
 import type { Material } from '../material.js';
 import * as der from './asn1.js';
 import { decodePkcs8, encodePkcs8 } from './key-info.js';
-import { absurdCost, decryptWithOpenSsl, type Passphrase, unsupportedCipher } from './passphrase.js';
+import {
+  absurdCost,
+  type Commands,
+  cannotDecrypt,
+  OPENSSL_PKEY,
+  type Passphrase,
+  unsupportedCipher,
+} from './passphrase.js';
 
 const PBES2 = '1.2.840.113549.1.5.13';
 const PBKDF2 = '1.2.840.113549.1.5.12';
@@ -24,12 +31,10 @@ const SCRYPT_MEMORY_LIMIT = 1n << 18n;
 /** OWASP's figure for PBKDF2 with SHA-256. */
 const WRITE_ITERATIONS = 600_000;
 
-const CONVERT = 'openssl pkey -provider legacy -provider default -in FILE -aes256 -out converted.pem';
-
-function checkScheme(algorithm: der.Node | undefined, command: string): void {
+function checkScheme(algorithm: der.Node | undefined, commands: Commands): void {
   const checkIterations = (parameters?: der.Node): void => {
     if (der.integerOf(der.children(parameters)[1]) > MAX_ITERATIONS)
-      absurdCost(`over ${MAX_ITERATIONS} iterations`, command);
+      absurdCost(`over ${MAX_ITERATIONS} iterations`, commands);
   };
   const [id, parameters] = der.children(algorithm);
   const scheme = der.oidOf(id);
@@ -37,27 +42,43 @@ function checkScheme(algorithm: der.Node | undefined, command: string): void {
     checkIterations(parameters);
     return;
   }
-  if (scheme !== PBES2) unsupportedCipher(`OID ${scheme}`, command);
+  if (scheme !== PBES2) unsupportedCipher(`OID ${scheme}`, commands);
 
   const [derivation, encryption] = der.children(parameters);
   const cipher = der.oidOf(der.children(encryption)[0]);
-  if (!PBES2_CIPHER.test(cipher)) unsupportedCipher(`OID ${cipher}`, command);
+  if (!PBES2_CIPHER.test(cipher)) unsupportedCipher(`OID ${cipher}`, commands);
   const [kdfId, kdfParameters] = der.children(derivation);
   const kdf = der.oidOf(kdfId);
   if (kdf === PBKDF2) {
     checkIterations(kdfParameters);
     return;
   }
-  if (kdf !== SCRYPT) unsupportedCipher(`key derivation OID ${kdf}`, command);
+  if (kdf !== SCRYPT) unsupportedCipher(`key derivation OID ${kdf}`, commands);
   const [N, r, p] = [1, 2, 3].map((i) => der.integerOf(der.children(kdfParameters)[i])) as [bigint, bigint, bigint];
-  if (N * r >= SCRYPT_MEMORY_LIMIT || N * r * p > MAX_SCRYPT_WORK) absurdCost('scrypt', command);
+  // The openssl command has the same limit, so it could not convert the file.
+  if (N * r >= SCRYPT_MEMORY_LIMIT) absurdCost('scrypt with 32 MiB or more', null);
+  if (N * r * p > MAX_SCRYPT_WORK) absurdCost(`scrypt with N * r * p over ${MAX_SCRYPT_WORK}`, commands);
 }
 
-export function decodeEncryptedPkcs8(node: der.Node | undefined, passphrase: Passphrase, command = CONVERT): Material {
+function decrypt(key: Buffer, passphrase: Passphrase, commands: Commands): Buffer {
+  try {
+    // With no passphrase try the empty one, which is how PKCS #12 files say "none".
+    const decrypted = createPrivateKey({ key, format: 'der', type: 'pkcs8', passphrase: passphrase ?? '' });
+    return decrypted.export({ type: 'pkcs8', format: 'der' });
+  } catch {
+    return cannotDecrypt(passphrase, commands);
+  }
+}
+
+export function decodeEncryptedPkcs8(
+  node: der.Node | undefined,
+  passphrase: Passphrase,
+  commands: Commands = OPENSSL_PKEY,
+): Material {
   const [algorithm, data] = der.children(node);
-  checkScheme(algorithm, command);
+  checkScheme(algorithm, commands);
   const key = der.encode(der.sequence(algorithm as der.Node, der.octets(der.bytesOf(data))));
-  return decodePkcs8(der.parse(decryptWithOpenSsl({ key, format: 'der', type: 'pkcs8' }, passphrase)));
+  return decodePkcs8(der.parse(decrypt(key, passphrase, commands)));
 }
 
 /** Built here because node:crypto's export is fixed at 2048 iterations. */

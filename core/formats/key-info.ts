@@ -40,12 +40,13 @@ function nidOf(algorithm?: der.Node): number {
 /** RSASSA-PSS-params (RFC 8017, A.2.3). */
 function decodePss(parameters?: der.Node): PssOnly {
   if (!der.isSequence(parameters)) return { md: 0, mgf1Md: 0, minSaltLength: 0 };
-  const [hash, mask, salt] = [0, 1, 2].map((tag) => {
+  const [hash, mask, salt, trailer] = [0, 1, 2, 3].map((tag) => {
     const field = der.children(parameters).find((node) => der.hasTag(node, tag));
     return field && der.children(field)[0];
   });
   if (mask && der.oidOf(der.children(mask)[0]) !== MGF1) der.malformed('the RSA-PSS parameters');
   if (salt && der.integerOf(salt) > 2048n) der.malformed('the RSA-PSS parameters');
+  if (trailer && der.integerOf(trailer) !== 1n) der.malformed('the RSA-PSS parameters');
   return {
     md: hash ? nidOf(hash) : NID_sha1,
     mgf1Md: mask ? nidOf(der.children(mask)[1]) : NID_sha1,

@@ -1,11 +1,11 @@
 // PEM (RFC 7468 and, for its encryption headers, RFC 1421), as it looks after editors, shells and YAML have had it.
-import { createPrivateKey, getCipherInfo, getCiphers } from 'node:crypto';
+import { createDecipheriv, createHash, createPrivateKey, getCipherInfo, getCiphers } from 'node:crypto';
 import { fail } from '../error-queue.js';
 import { quote } from '../errors.js';
 import type { Material } from '../material.js';
-import { parse } from './asn1.js';
-import { decodePkcs8 } from './key-info.js';
-import { decryptWithOpenSsl, type Passphrase, unsupportedCipher } from './passphrase.js';
+import { isSequence, type Node, tryParse } from './asn1.js';
+import { decodeDer } from './der.js';
+import { cannotDecrypt, OPENSSL_PKEY, type Passphrase, unsupportedCipher } from './passphrase.js';
 
 export interface PemBlock {
   label: string;
@@ -18,19 +18,23 @@ export interface PemBlock {
 const MAX_BLOCKS = 64;
 // Word processors turn runs of hyphens into dashes.
 const BOUNDARY = /[-\u2010-\u2015]{2,5} ?(BEGIN|END)\s([A-Z0-9\s]{1,40}?) ?[-\u2010-\u2015]{2,5}/g;
-const DEK_INFO = /Proc-Type:\s{0,9}4,\s{0,9}ENCRYPTED\s{0,99}DEK-Info:\s{0,9}([\w-]{1,30}),\s{0,9}([0-9A-Fa-f]+)/;
+// RFC 4716 continues a long header with a backslash.
+const HEADER = /^[ \t]{0,99}[\w-]{1,64}: (?:.{0,99}\\\r?\n){0,16}.*$/gm;
+// The IV's length is fixed, since the body may follow it with no line break.
+const DEK_INFO =
+  /Proc-Type:\s{0,9}4,\s{0,9}ENCRYPTED\s{0,99}DEK-Info:\s{0,9}([\w-]{1,30}),\s{0,9}((?:[0-9A-Fa-f]{16}){1,2})/;
 
 /** Null unless the text is base64, in either alphabet, once white space is removed. */
 export function fromBase64(text: string): Buffer | null {
   const compact = text.replace(/\s+/g, '');
-  return /^[\w+/-]+={0,2}$/.test(compact) ? Buffer.from(compact, 'base64') : null;
+  const digits = /^([\w+/-]+)={0,2}$/.exec(compact)?.[1];
+  // Buffer would silently drop a lone last digit.
+  return digits && digits.length % 4 !== 1 ? Buffer.from(digits, 'base64') : null;
 }
 
 function readBlock(label: string, text: string): PemBlock {
   const header = DEK_INFO.exec(text);
-  const body = header
-    ? text.slice(header.index + header[0].length)
-    : text.replace(/^[ \t]{0,99}[\w-]{1,64}: .*$/gm, '');
+  const body = header ? text.slice(header.index + header[0].length) : text.replace(HEADER, '');
   const bytes = fromBase64(body) ?? fail('PEM_R_BAD_BASE64_DECODE', `the ${label} block is empty or is not base64`);
   return { label, bytes, encryption: header && { cipher: header[1] as string, iv: header[2] as string } };
 }
@@ -62,16 +66,44 @@ export function writePem(label: string, bytes: Buffer, headers = ''): Buffer {
 }
 
 function isPemCipher(name: string): boolean {
-  return getCiphers().includes(name.toLowerCase()) && getCipherInfo(name)?.mode === 'cbc';
+  return getCiphers().includes(name.toLowerCase()) && getCipherInfo(name.toLowerCase())?.mode === 'cbc';
 }
 
-export function decodeEncryptedPem({ label, bytes, encryption }: PemBlock, passphrase: Passphrase): Material {
-  const { cipher, iv } = encryption ?? { cipher: '', iv: '' };
-  if (!isPemCipher(cipher)) {
-    unsupportedCipher(cipher, 'openssl pkey -provider legacy -provider default -in FILE -aes256 -out converted.pem');
+/** OpenSSL's EVP_BytesToKey, with MD5 and one round. */
+function deriveKey(passphrase: Buffer, salt: Buffer, length: number): Buffer {
+  const blocks: Buffer[] = [];
+  while (blocks.length * 16 < length) {
+    blocks.push(
+      createHash('md5')
+        .update(blocks.at(-1) ?? '')
+        .update(passphrase)
+        .update(salt)
+        .digest(),
+    );
   }
-  const key = writePem(label, bytes, `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${cipher},${iv}\n\n`);
-  return decodePkcs8(parse(decryptWithOpenSsl({ key, format: 'pem' }, passphrase)));
+  return Buffer.concat(blocks, length);
+}
+
+/** Not left to OpenSSL, which would go on to decrypt a PKCS #8 key nested inside, whatever its cost. */
+function decrypt(bytes: Buffer, cipher: string, iv: Buffer, passphrase: Buffer): Node | null {
+  let plain: Buffer;
+  try {
+    const key = deriveKey(passphrase, iv.subarray(0, 8), getCipherInfo(cipher)?.keyLength ?? 0);
+    const decipher = createDecipheriv(cipher, key, iv);
+    plain = Buffer.concat([decipher.update(bytes), decipher.final()]);
+  } catch {
+    return null;
+  }
+  // One wrong passphrase in 256 leaves valid padding.
+  const parsed = tryParse(plain);
+  return parsed?.length === plain.length && isSequence(parsed.node) ? parsed.node : null;
+}
+
+export function decodeEncryptedPem({ bytes, encryption }: PemBlock, passphrase: Passphrase): Material {
+  const { cipher, iv } = encryption ?? { cipher: '', iv: '' };
+  if (!isPemCipher(cipher)) unsupportedCipher(cipher, OPENSSL_PKEY);
+  const node = decrypt(bytes, cipher.toLowerCase(), Buffer.from(iv, 'hex'), passphrase ?? Buffer.alloc(0));
+  return node ? decodeDer(node, passphrase) : cannotDecrypt(passphrase, OPENSSL_PKEY);
 }
 
 /** The traditional form, whose key derivation is one round of MD5. */

@@ -5,12 +5,16 @@ import type { Material } from '../material.js';
 import * as der from './asn1.js';
 import { decodeEncryptedPkcs8 } from './encrypted-pkcs8.js';
 import { decodePkcs8 } from './key-info.js';
-import type { Passphrase } from './passphrase.js';
+import type { Commands, Passphrase } from './passphrase.js';
 
 export const PKCS7_DATA = '1.2.840.113549.1.7.1';
 const KEY_BAG = '1.2.840.113549.1.12.10.1.1';
 const SHROUDED_KEY_BAG = '1.2.840.113549.1.12.10.1.2';
 const CONVERT = 'openssl pkcs12 -legacy -in FILE -nocerts -aes256 -out converted.pem';
+const COMMANDS: Commands = {
+  decrypt: 'openssl pkcs12 -legacy -in FILE -nocerts -nodes -out converted.pem',
+  convert: CONVERT,
+};
 
 /** The items inside a ContentInfo, or none if it is encrypted. */
 function plainContents(contentInfo?: der.Node): der.Node[] {
@@ -28,5 +32,5 @@ export function decodePkcs12(node: der.Node, passphrase: Passphrase): Material {
   if (keys.length > 1)
     fail('RSAD_R_BAD_KEY_FILE', `the PKCS #12 file holds more than one key; list them with: ${CONVERT}`);
   const [value] = der.children(key.value);
-  return key.type === KEY_BAG ? decodePkcs8(value) : decodeEncryptedPkcs8(value, passphrase, CONVERT);
+  return key.type === KEY_BAG ? decodePkcs8(value) : decodeEncryptedPkcs8(value, passphrase, COMMANDS);
 }
