@@ -89,6 +89,14 @@ export function startEngineOrFail(engine: ENGINE, code: 'ENGINE_R_INIT_FAILED' |
   }
 }
 
+export function stopEngineOrFail(engine: ENGINE): void {
+  try {
+    stopEngine(engine);
+  } catch (thrown) {
+    failFrom('ENGINE_R_FINISH_FAILED', describeEngine(engine), thrown);
+  }
+}
+
 /** Gives up the caller's structural reference, if it has one. */
 export function releaseIfHeld(engine: ENGINE): boolean {
   const { held } = stateOf(engine);
@@ -123,11 +131,7 @@ export function ENGINE_finish(engine: ENGINE | null): void {
   const { held } = stateOf(engine);
   if (held.functional === 0) fail('ENGINE_R_NOT_INITIALISED', 'ENGINE_finish has no ENGINE_init to match');
   held.functional--;
-  try {
-    stopEngine(engine);
-  } catch (thrown) {
-    failFrom('ENGINE_R_FINISH_FAILED', describeEngine(engine), thrown);
-  }
+  stopEngineOrFail(engine);
 }
 
 export function ENGINE_get_id(engine: ENGINE): string | null {

@@ -1,5 +1,7 @@
 import { asFlags } from './arguments.js';
 import { RSA_FLAG_BLINDING, RSA_FLAG_NO_BLINDING } from './constants.js';
+import { discardBlinding, renewBlinding } from './default-method/blinding.js';
+import { replacesBnModExp } from './default-method/exponentiation.js';
 import { type RSA, stateOf } from './key.js';
 import { RSA_meth_get_flags } from './method.js';
 
@@ -21,13 +23,18 @@ export function RSA_test_flags(rsa: RSA, flags: number): number {
   return stateOf(rsa).flags & asFlags(flags, 'flags');
 }
 
+/** As in libcrypto, it makes a new blinding factor at once, which a replaced bn_mod_exp sees. */
 export function RSA_blinding_on(rsa: RSA): void {
   RSA_clear_flags(rsa, RSA_FLAG_NO_BLINDING);
   RSA_set_flags(rsa, RSA_FLAG_BLINDING);
+  const state = stateOf(rsa);
+  discardBlinding(state);
+  if (state.material.n !== null && replacesBnModExp(state.method)) renewBlinding(state);
 }
 
 /** Gives replaced mod_exp and bn_mod_exp slots the plain input. node:crypto always blinds. */
 export function RSA_blinding_off(rsa: RSA): void {
   RSA_clear_flags(rsa, RSA_FLAG_BLINDING);
   RSA_set_flags(rsa, RSA_FLAG_NO_BLINDING);
+  discardBlinding(stateOf(rsa));
 }

@@ -1,7 +1,14 @@
 // Making, freeing and copying keys, and changing their method, with callbacks in libcrypto's order.
 import { callIgnoringFailure, callSync, failFrom } from './callbacks.js';
 import { RSA_FLAG_NON_FIPS_ALLOW, RSA_FLAG_TYPE_RSASSAPSS } from './constants.js';
-import { describeEngine, type ENGINE, ENGINE_get_RSA, startEngine, startEngineOrFail, stopEngine } from './engine.js';
+import {
+  describeEngine,
+  type ENGINE,
+  ENGINE_get_RSA,
+  startEngine,
+  startEngineOrFail,
+  stopEngineOrFail,
+} from './engine.js';
 import { defaultEngine } from './engine-table.js';
 import { fail } from './error-queue.js';
 import { CRYPTO_EX_DATA, copyExData, exValues, runFreeCallbacks, runNewCallbacks } from './ex-data.js';
@@ -28,7 +35,8 @@ function attach(state: KeyState, implementation: Implementation): void {
 function detachEngine(state: KeyState): void {
   const { engine } = state;
   state.engine = null;
-  if (engine) callIgnoringFailure(() => stopEngine(engine));
+  // A failed finish stops nothing, but stays on the error queue.
+  if (engine) callIgnoringFailure(() => stopEngineOrFail(engine));
 }
 
 function runInit(rsa: RSA, method: RSA_METHOD): void {
@@ -58,7 +66,7 @@ export function defaultImplementation(): Implementation {
 
 /** RSA_new_method for any implementation. `restore` lets a stored key take its state before init sees it. */
 export function newKey(implementation: Implementation, restore?: (state: KeyState) => void): RSA {
-  const rsa = new RSA(RSA_PKCS1_OpenSSL(), new CRYPTO_EX_DATA());
+  const rsa = new RSA(RSA_get_default_method(), new CRYPTO_EX_DATA());
   const state = stateOf(rsa);
   let initRan = false;
   try {
@@ -69,7 +77,9 @@ export function newKey(implementation: Implementation, restore?: (state: KeyStat
     initRan = true;
     runInit(rsa, state.method);
   } catch (error) {
-    if (initRan) runFinish(rsa, state.method);
+    // When an engine does not start, libcrypto finishes the default method, whose init never ran.
+    const engineFailed = 'engine' in implementation && !state.engine;
+    if (initRan || engineFailed) runFinish(rsa, state.method);
     destroy(rsa, state);
     throw error;
   }

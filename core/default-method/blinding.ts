@@ -42,7 +42,12 @@ export function nextBlinding(state: KeyState): Blinding {
   return chain;
 }
 
-/** After a wrong result: the factor may be what was wrong, and would spoil the operations that follow. */
+/** Makes a new factor now, for the next 32 operations. */
+export function renewBlinding(state: KeyState): void {
+  chains.set(state, { ...startChain(state), uses: 0 });
+}
+
+/** The next operation makes a new factor. After a wrong result, the old one may be what was wrong. */
 export function discardBlinding(state: KeyState): void {
   chains.delete(state);
 }

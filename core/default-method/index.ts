@@ -47,20 +47,21 @@ function pub_enc(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   }
 }
 
+/** Like libcrypto, the two decrypting slots look at `padding` last, so any other fault is reported first. */
 function priv_dec(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   const block = toBlock(asBytes(from, 'from'), modulus(rsa).k);
+  const EM = privatePrimitive(rsa, block);
   switch (padding) {
-    case c.RSA_PKCS1_PADDING: {
-      const EM = privatePrimitive(rsa, block);
+    case c.RSA_PKCS1_PADDING:
       // A key held outside (RSA_FLAG_EXT_PKEY) has no d here, so the block itself is the secret, as in RSA-KEM:
       // only someone who already knows the block, and so its padding, can predict the alternative message.
       return unpadType2(EM, block, rejectionSecret(stateOf(rsa).material) ?? EM);
-    }
     case c.RSA_PKCS1_OAEP_PADDING:
-      return unpadOaep(privatePrimitive(rsa, block), DEFAULT_OAEP);
+      return unpadOaep(EM, DEFAULT_OAEP);
     case c.RSA_NO_PADDING:
-      return privatePrimitive(rsa, block);
+      return EM;
     default:
+      EM.fill(0);
       unknownPadding(padding, 'RSA_PKCS1_OAEP_PADDING');
   }
 }
@@ -82,14 +83,14 @@ function priv_enc(from: Uint8Array, rsa: RSA, padding: number): Buffer {
 
 function pub_dec(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   const { n, k } = modulus(rsa);
-  const block = toBlock(asBytes(from, 'from'), k);
+  const EM = publicPrimitive(rsa, toBlock(asBytes(from, 'from'), k));
   switch (padding) {
     case c.RSA_PKCS1_PADDING:
-      return unpadType1(publicPrimitive(rsa, block));
+      return unpadType1(EM);
     case c.RSA_X931_PADDING:
-      return unpadX931(publicPrimitive(rsa, block), n);
+      return unpadX931(EM, n);
     case c.RSA_NO_PADDING:
-      return publicPrimitive(rsa, block);
+      return EM;
     default:
       unknownPadding(padding, 'RSA_X931_PADDING');
   }

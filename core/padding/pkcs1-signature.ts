@@ -22,6 +22,7 @@ export function badBlock(code: ErrorCode): never {
 
 /** Returns T. The caller compares all of it, unparsed: parsing it allows Bleichenbacher's forgery for e = 3. */
 export function unpadType1(EM: Buffer): Buffer {
+  if (EM.length < RSA_PKCS1_PADDING_SIZE) fail('RSA_R_PADDING_CHECK_FAILED', 'this key is too small for this padding');
   if (EM[0] !== 0x00) badBlock('RSA_R_INVALID_PADDING');
   if (EM[1] !== 0x01) badBlock('RSA_R_BLOCK_TYPE_IS_NOT_01');
   let end = 2;
