@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { messageOf, RsaError } from '../core/errors.js';
 import { StartError } from '../server/start-error.js';
 import { addAdminCommands } from './commands/admin.js';
+import { addBench } from './commands/bench.js';
 import { addKeyCommands } from './commands/key.js';
 import { addLifeCycleCommands } from './commands/key-life-cycle.js';
 import { addKeyAttributeCommands, addMethodCommands } from './commands/methods.js';
@@ -28,6 +29,7 @@ function buildProgram(): Command {
   addOperationCommands(program);
   addMethodCommands(program);
   addAdminCommands(program);
+  addBench(program);
   return program;
 }
 

@@ -60,6 +60,8 @@ export class Merger {
   #queue: Call[] = [];
   #rpcs = 0;
   #sent = 0;
+  /** How long the latest RPC took. */
+  #latencyMs = 0;
   #soon: NodeJS.Immediate | undefined;
   #hold: NodeJS.Timeout | undefined;
 
@@ -120,9 +122,13 @@ export class Merger {
 
   #flush(overdue: boolean): void {
     const share = Math.min(Math.ceil((this.#queue.length + this.#sent) / TARGET_RPCS), MAX_BATCH);
+    // Behind a long backlog, a call reaches the front with no time left. Sending it would waste the server's.
+    const hopeless = this.#queue.length > MAX_OPERATIONS_SENT ? Date.now() + 1.5 * this.#latencyMs : 0;
     let taken = 0;
     while (taken < this.#queue.length && this.#sent < MAX_OPERATIONS_SENT && (overdue || this.#rpcs < TARGET_RPCS)) {
-      const calls = this.#queue.slice(taken, taken + share).filter(({ done }) => !done);
+      const calls = this.#queue
+        .slice(taken, taken + share)
+        .filter(({ done, deadline }) => !done && deadline > hopeless);
       taken += share;
       if (calls.length > 0) this.#ship(calls, this.#transport);
     }
@@ -151,7 +157,10 @@ export class Merger {
       const call = calls[index] as Call;
       call.leave = null;
       this.#sent--;
-      if (--unanswered === 0) this.#rpcs--;
+      if (--unanswered === 0) {
+        this.#rpcs--;
+        this.#latencyMs = Date.now() - now;
+      }
       if (this.#queue.length > 0) this.#flushSoon();
       return call;
     };

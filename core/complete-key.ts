@@ -1,4 +1,4 @@
-import { gcd, modPow, product, squareRoot } from './bignum.js';
+import { bitLength, gcd, modPow, product, squareRoot } from './bignum.js';
 import { fail } from './error-queue.js';
 import {
   cachedOnMaterial,
@@ -15,6 +15,8 @@ import { randomBelow } from './primes.js';
 
 /** Each try separates any two primes with probability 1/2 or more. */
 const FACTORING_TRIES = 48;
+/** One try takes 0.4 s at this size, and eight times that at twice the size. */
+const MAX_SEARCH_BITS = 4096;
 
 function wrongExponent(): never {
   fail('RSA_R_D_E_NOT_CONGRUENT_TO_1', 'd is not the private exponent for this n and e');
@@ -36,6 +38,12 @@ function recoverPrimes(n: bigint, e: bigint, d: bigint): bigint[] {
   if (k <= 0n) wrongExponent();
   const solved = solveForPrimes(n, k);
   if (solved) return solved;
+  if (bitLength(n) > MAX_SEARCH_BITS || d >= n) {
+    fail(
+      'RSA_R_D_E_NOT_CONGRUENT_TO_1',
+      `d is wrong, or this is a multi-prime key of over ${MAX_SEARCH_BITS} bits that needs its primes`,
+    );
+  }
   // A repeated prime divides k, and no number of tries would split it.
   if (gcd(k, n) !== 1n && n > 1n << 64n) wrongExponent();
   let r = k;

@@ -31,7 +31,10 @@ export function addServe(program: Command): void {
   const options = addSettings(command, Object.keys(SETTINGS) as SettingName[]);
   command.action(async () => {
     // A signal during the start waits for it. The handlers stay, since npm and a terminal may each send one.
-    const signalled = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+    // A server that was forked, as the load tester's is, also stops when its parent dies.
+    const signalled = new Promise((resolve) =>
+      process.on('SIGTERM', resolve).on('SIGINT', resolve).on('disconnect', resolve),
+    );
     const server = await (await import('../../server/start.js')).start(options());
     await signalled;
     await server.close();

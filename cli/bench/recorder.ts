@@ -1,0 +1,83 @@
+import { build, type Histogram } from 'hdr-histogram-js';
+import type { Run } from './types.js';
+
+export type Figures = Pick<
+  Run,
+  'opsPerSecond' | 'operations' | 'errors' | 'errorsByReason' | 'notSent' | 'latencyMs' | 'timeline' | 'percentiles'
+>;
+
+const PERCENTILES = [0, 25, 50, 75, 90, 95, 99, 99.5, 99.9, 99.99];
+const round = (value: number): number => Math.round(value * 1000) / 1000;
+const msAt = (histogram: Histogram, percentile: number): number => histogram.getValueAtPercentile(percentile) / 1000;
+
+/** Counts what ends between `from` and `until`. Latencies are kept in microseconds, to three digits. */
+export class Recorder {
+  readonly from: number;
+  until: number;
+  readonly #all = build();
+  readonly #recent = build();
+  readonly #timeline: Run['timeline'] = [];
+  readonly #errors: Record<string, number> = {};
+  #operations = 0;
+  #recentOperations = 0;
+  #recentFrom: number;
+
+  constructor(from: number, until: number) {
+    this.from = from;
+    this.until = until;
+    this.#recentFrom = from;
+  }
+
+  /** A call that ends after the run adds no throughput, but its latency counts: the slowest calls are those. */
+  success(startedAt: number): void {
+    const now = performance.now();
+    if (now < this.from) return;
+    const micros = Math.max(Math.round((now - startedAt) * 1000), 1);
+    this.#all.recordValue(micros);
+    if (now > this.until) return;
+    this.#recent.recordValue(micros);
+    this.#operations++;
+    this.#recentOperations++;
+  }
+
+  failure(reason: string, count = 1): void {
+    if (performance.now() >= this.from) this.#errors[reason] = (this.#errors[reason] ?? 0) + count;
+  }
+
+  get errors(): number {
+    return Object.values(this.#errors).reduce((sum, count) => sum + count, 0);
+  }
+
+  /** Closes a point of the timeline. Undefined during the warm-up. */
+  tick(): Run['timeline'][number] | undefined {
+    const now = Math.min(performance.now(), this.until);
+    if (now - this.#recentFrom < 100) return this.#timeline.at(-1);
+    const opsPerSecond = Math.round((this.#recentOperations * 1000) / (now - this.#recentFrom));
+    this.#timeline.push({ second: round((now - this.from) / 1000), opsPerSecond, p99: msAt(this.#recent, 99) });
+    this.#recent.reset();
+    [this.#recentOperations, this.#recentFrom] = [0, now];
+    return this.#timeline.at(-1);
+  }
+
+  figures(): Figures {
+    const all = this.#all;
+    const [min, p50, p90, p99, p999, max] = [0, 50, 90, 99, 99.9, 100].map((percentile) => msAt(all, percentile)) as [
+      number,
+      number,
+      number,
+      number,
+      number,
+      number,
+    ];
+    return {
+      opsPerSecond: round((this.#operations * 1000) / Math.max(this.until - this.from, 1)),
+      operations: this.#operations,
+      errors: this.errors,
+      errorsByReason: this.#errors,
+      notSent: this.#errors.NOT_SENT ?? 0,
+      latencyMs: { min, mean: round(all.mean / 1000), p50, p90, p99, p999, max },
+      timeline: this.#timeline,
+      percentiles: PERCENTILES.map((percentile) => ({ percentile, ms: msAt(all, percentile) })),
+    };
+  }
+}

@@ -1,0 +1,61 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import type { Readable } from 'node:stream';
+import { dataFiles } from '../../server/data-dir.js';
+import { CliError } from '../exit-codes.js';
+
+export interface TemporaryServer {
+  address: string;
+  http: string;
+  dataDir: string;
+  token: string;
+  pid: number;
+  stop(): Promise<void>;
+}
+
+/** A server in its own process, as a real one is, with access checks, metrics and audit on. */
+export async function startTemporaryServer(
+  args: string[],
+  dataDir: string = mkdtempSync(join(tmpdir(), 'rsad-bench-')),
+): Promise<TemporaryServer> {
+  // The variables of a real server must not point this one at its store. A token's are needed to test that token.
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^RSAD_(?!PKCS11_(MODULE|TOKEN|PIN_FILE)$)/.test(name)),
+  );
+  const command = createRequire(import.meta.url).resolve('#cli');
+  const flags = ['serve', '--data-dir', dataDir, '--listen', '127.0.0.1:0', '--log-level', 'error', ...args];
+  // Detached, so that Ctrl-C reaches the tester alone, which then cleans up in order.
+  const child = fork(command, flags, { env, execArgv: [], silent: true, detached: true });
+  const exited = once(child, 'exit');
+  const complaint = (child.stderr as Readable).toArray();
+  const stop = async (): Promise<void> => {
+    child.kill();
+    await exited;
+    rmSync(dataDir, { recursive: true, force: true });
+  };
+  for await (const line of createInterface(child.stdout as Readable)) {
+    if (!line.includes('"msg":"ready"')) continue;
+    const { address, http } = JSON.parse(line);
+    setImmediate(() => child.stdout?.resume());
+    return {
+      address,
+      http,
+      dataDir,
+      token: readFileSync(dataFiles(dataDir).adminToken, 'utf8').trim(),
+      pid: child.pid as number,
+      stop,
+    };
+  }
+  await stop();
+  throw new CliError(
+    `the temporary server did not start: ${(await complaint)
+      .join('')
+      .replace(/^rsad: /, '')
+      .trim()}`,
+  );
+}

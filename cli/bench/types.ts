@@ -1,0 +1,74 @@
+import type { Flags } from '../remote.js';
+
+export const OPERATIONS = ['sign', 'verify', 'encrypt', 'decrypt', 'keygen'] as const;
+export type OperationName = (typeof OPERATIONS)[number];
+
+export type BenchFlags = Flags<{
+  op: [OperationName, number][];
+  padding?: 'pkcs1' | 'pss' | 'oaep';
+  bits: number;
+  primes: number;
+  keys: number;
+  method?: string[];
+  engine?: string[];
+  transport: 'batch' | 'stream' | 'unary';
+  concurrency?: number[];
+  sweep?: boolean;
+  rate?: number;
+  connections: number;
+  duration: number;
+  warmup: number;
+  workers?: number;
+  plugin?: string[];
+  baseline?: boolean;
+  minOps?: number;
+  maxP99?: number;
+  maxErrors?: number;
+  report?: string;
+}>;
+
+/** What runs the keys. Empty for the server's default. */
+export interface Subject {
+  method?: string;
+  engine?: string;
+}
+
+export type Latencies = Record<'min' | 'mean' | 'p50' | 'p90' | 'p99' | 'p999' | 'max', number>;
+
+/** One measurement. These names are the public shape of --json. */
+export interface Run {
+  label: string;
+  concurrency: number | null;
+  rate: number | null;
+  /** Calls that succeeded. */
+  opsPerSecond: number;
+  operations: number;
+  errors: number;
+  errorsByReason: Record<string, number>;
+  /** Calls of an open loop that were due while too many were unanswered. They count as errors. */
+  notSent: number;
+  latencyMs: Latencies;
+  checked: number;
+  wrong: number;
+  /** To the baseline. */
+  ratio: number | null;
+  timeline: { second: number; opsPerSecond: number; p99: number }[];
+  percentiles: { percentile: number; ms: number }[];
+}
+
+export interface Baseline {
+  opsPerSecond: number;
+  command: string;
+  version: string;
+}
+
+/** Its own figures are those of the fastest run. */
+export interface Report extends Run {
+  work: string;
+  server: string;
+  machine: string;
+  durationSeconds: number;
+  baseline: Baseline | null;
+  failures: string[];
+  runs: Run[];
+}
