@@ -8,8 +8,8 @@ import type { Request } from '../proto/index.js';
 import { Catalog } from './catalog.js';
 import type { CallOptions, Connection } from './connection.js';
 import { Leases } from './leases.js';
-import { Merger, type TransportName } from './merger.js';
-import type { Result } from './transports.js';
+import { Merger } from './merger.js';
+import type { Result, TransportName } from './transports.js';
 
 export interface OperationOptions extends CallOptions {
   /** Told which version of the key was used, before the call resolves. */

@@ -6,7 +6,7 @@ import { DEFAULT_ADDRESS } from '../proto/index.js';
 import { AdminMethods } from './admin-methods.js';
 import { asDuration, Connection } from './connection.js';
 import { openEndpoint, type TlsOptions } from './endpoint.js';
-import type { TransportName } from './merger.js';
+import { TRANSPORTS, type TransportName } from './transports.js';
 
 export interface ConnectOptions {
   /** HOST:PORT, or several. By default RSAD_ADDRESS (comma-separated), or else 127.0.0.1:7412. */
@@ -23,7 +23,7 @@ export interface ConnectOptions {
   retryMs?: number;
   /** How often to ping a quiet connection: 10 seconds. It is dropped if no answer comes in half of that. */
   keepaliveMs?: number;
-  /** How operations travel. By default 'batch', which merges concurrent calls. */
+  /** How operations travel. The default, 'auto', sends concurrent calls in batches and a run of lone calls on a stream. */
   transport?: TransportName;
   /** Aborts connecting. */
   signal?: AbortSignal;
@@ -42,10 +42,10 @@ function tlsFromEnvironment(): TlsOptions | undefined {
 
 /** Connects and checks the credentials, so that a wrong address or token fails here. */
 export async function connect(options: ConnectOptions = {}): Promise<RsadClient> {
-  const { address = process.env.RSAD_ADDRESS || DEFAULT_ADDRESS, transport = 'batch' } = options;
+  const { address = process.env.RSAD_ADDRESS || DEFAULT_ADDRESS, transport = 'auto' } = options;
   const addresses = typeof address === 'string' ? address.split(',').map((item) => item.trim()) : address;
   if (!Array.isArray(addresses) || addresses.length === 0) invalid('address', 'HOST:PORT or a list of them');
-  if (!['batch', 'stream', 'unary'].includes(transport)) invalid('transport', 'batch, stream or unary');
+  if (!Object.hasOwn(TRANSPORTS, transport)) invalid('transport', `one of ${Object.keys(TRANSPORTS).join(', ')}`);
   // Trimmed, as it often comes straight from a file; checked, as gRPC's own complaint would quote it.
   const token = String(options.token ?? process.env.RSAD_TOKEN ?? '').trim();
   if (!/^[!-~]{0,512}$/.test(token)) invalid('token', 'up to 512 printable ASCII characters with no spaces');

@@ -4,12 +4,10 @@ import type { Operation } from '../proto/generated/types/rsad/v1/Operation.js';
 import { MAX_BATCH } from '../proto/index.js';
 import { asDuration, type CallOptions, type Connection } from './connection.js';
 import { aborted, closed, fromFailure, timedOut } from './errors.js';
-import { batchTransport, type Result, streamTransport, type Transport, unaryTransport } from './transports.js';
+import { type Result, TRANSPORTS, type Transport, type TransportName } from './transports.js';
 
-export type TransportName = 'batch' | 'stream' | 'unary';
-
-/** Enough that the server has work while one RPC is on its way back and another on its way out. */
-const TARGET_RPCS = 3;
+/** The server works on one while the other comes back and is replaced. More would only be smaller. */
+const TARGET_RPCS = 2;
 /** With that many under way, a call waits for one to return, but no longer than this: one may be stuck. */
 const MAX_HOLD_MS = 10;
 /** Calls beyond this wait here, not in the server's queue, which would refuse them. */
@@ -67,8 +65,8 @@ export class Merger {
 
   constructor(connection: Connection, transport: TransportName) {
     this.#connection = connection;
-    this.#single = unaryTransport(connection);
-    this.#transport = transport === 'stream' ? streamTransport(connection) : batchTransport(connection);
+    this.#single = TRANSPORTS.unary(connection);
+    this.#transport = TRANSPORTS[transport](connection);
     this.#merging = transport !== 'unary';
   }
 

@@ -1,9 +1,10 @@
-// The three ways to carry operations. Each answers every operation that it is given, exactly once.
+// The ways to carry operations. Each answers every operation that it is given, exactly once.
 import { status } from '@grpc/grpc-js';
 import type { Operation } from '../proto/generated/types/rsad/v1/Operation.js';
 import type { Result__Output } from '../proto/generated/types/rsad/v1/Result.js';
-import type { Connection, OperationStream } from './connection.js';
+import type { Connection } from './connection.js';
 import { clientError } from './errors.js';
+import { STREAM_IDLE_MS, streamTransport } from './stream.js';
 
 export type Result = Pick<Result__Output, 'output' | 'valid' | 'keyVersion' | 'errors' | 'failure'>;
 
@@ -23,7 +24,7 @@ function failAll({ operations, fail }: Shipment, error: unknown): void {
   for (let index = 0; index < operations.length; index++) fail(index, error, true);
 }
 
-export function batchTransport(connection: Connection): Transport {
+function batchTransport(connection: Connection): Transport {
   return (shipment) => {
     const { operations, timeoutMs, signal } = shipment;
     connection.unary('Batch', { operations }, { timeoutMs, signal }).then(
@@ -38,7 +39,7 @@ export function batchTransport(connection: Connection): Transport {
 }
 
 /** For shipments of one. An operation's field is named after its RPC. */
-export function unaryTransport(connection: Connection): Transport {
+function unaryTransport(connection: Connection): Transport {
   return (shipment) => {
     const { operations, timeoutMs, signal } = shipment;
     const [kind, request] = Object.entries(operations[0] ?? {})[0] as [string, object];
@@ -50,71 +51,46 @@ export function unaryTransport(connection: Connection): Transport {
   };
 }
 
-/** An open stream keeps the program alive, so it ends this soon after its last answer. */
-const STREAM_IDLE_MS = 100;
+/** Above this, an RPC's cost is spread thinly enough, and a batch's one reply is cheaper than a stream's several. */
+const MAX_STREAMED = 8;
+const STREAM_REST_MS = 10_000;
 
-class OpenStream {
-  readonly #waiting = new Map<number, [Shipment, number]>();
-  readonly #unsent: Operation[][] = [];
-  #stream: OperationStream | undefined;
-  #idle: NodeJS.Timeout | undefined;
-  #nextId = 0;
-  usable = true;
-
-  constructor(connection: Connection) {
-    connection
-      .duplex((stream) => this.#attach(stream))
-      .then(
-        () => this.#end(clientError('RSAD_R_UNAVAILABLE', 'the stream ended', status.UNAVAILABLE)),
-        (error) => this.#end(error),
-      );
-  }
-
-  send(shipment: Shipment): void {
-    clearTimeout(this.#idle);
-    shipment.operations.forEach((operation, index) => {
-      operation.id = this.#nextId++ >>> 0;
-      this.#waiting.set(operation.id, [shipment, index]);
-    });
-    if (this.#stream) this.#stream.write({ operations: shipment.operations });
-    else this.#unsent.push(shipment.operations);
-  }
-
-  #attach(stream: OperationStream): void {
-    // The connection has reopened a stream that was refused; what was written to that one is retried by its callers.
-    if (this.#stream) {
-      this.#end(clientError('RSAD_R_UNAVAILABLE', 'the stream was refused', status.UNAVAILABLE));
-      stream.resume().end();
+/** A message on an open stream costs half as much as an RPC, but only an RPC can be cancelled. */
+function autoTransport(connection: Connection): Transport {
+  const [batch, stream] = [batchTransport(connection), streamTransport(connection)];
+  let [lastSentAt, restUntil] = [0, 0];
+  return (shipment) => {
+    const now = Date.now();
+    const inARun = now - lastSentAt < STREAM_IDLE_MS;
+    lastSentAt = now;
+    if (!inARun || now < restUntil || shipment.signal || shipment.operations.length > MAX_STREAMED) {
+      batch(shipment);
       return;
     }
-    this.#stream = stream;
-    for (const operations of this.#unsent.splice(0)) stream.write({ operations });
-    stream.on('data', ({ results }: { results: Result__Output[] }) => {
-      for (const result of results) {
-        const [shipment, index] = this.#waiting.get(result.id) ?? [];
-        this.#waiting.delete(result.id);
-        shipment?.answer(index as number, result);
+    // Whatever ended the stream, such as a limit on streams or a proxy, a batch may still get through.
+    const fail = (index: number, error: unknown): void => {
+      const timeoutMs = shipment.timeoutMs - (Date.now() - now);
+      if (timeoutMs <= 0) {
+        shipment.fail(index, error, true);
+        return;
       }
-      if (this.#waiting.size > 0) return;
-      this.#idle = setTimeout(() => {
-        this.usable = false;
-        stream.end();
-      }, STREAM_IDLE_MS);
-    });
-  }
-
-  #end(error: unknown): void {
-    this.usable = false;
-    clearTimeout(this.#idle);
-    for (const [shipment, index] of this.#waiting.values()) shipment.fail(index, error, false);
-    this.#waiting.clear();
-  }
-}
-
-export function streamTransport(connection: Connection): Transport {
-  let open: OpenStream | undefined;
-  return (shipment) => {
-    if (!open?.usable) open = new OpenStream(connection);
-    open.send(shipment);
+      restUntil = Date.now() + STREAM_REST_MS;
+      batch({
+        signal: undefined,
+        timeoutMs,
+        operations: shipment.operations.slice(index, index + 1),
+        answer: (_only, result) => shipment.answer(index, result),
+        fail: (_only, error, retried) => shipment.fail(index, error, retried),
+      });
+    };
+    stream({ ...shipment, fail });
   };
 }
+
+export const TRANSPORTS = {
+  auto: autoTransport,
+  batch: batchTransport,
+  stream: streamTransport,
+  unary: unaryTransport,
+};
+export type TransportName = keyof typeof TRANSPORTS;

@@ -66,7 +66,7 @@ async function measureAll(options: ConnectOptions, flags: BenchFlags, signal: Ab
     ...(flags.engine ?? []).map((engine) => ({ engine })),
   ];
   // Key generation queues long, and each call holds a key.
-  const levels = flags.sweep ? SWEEP : (flags.concurrency ?? [flags.op.every(([name]) => name === 'keygen') ? 4 : 128]);
+  const levels = flags.sweep ? SWEEP : (flags.concurrency ?? [flags.op.every(([name]) => name === 'keygen') ? 4 : 256]);
   const clients: RsadClient[] = [];
   const runs: Run[] = [];
   try {

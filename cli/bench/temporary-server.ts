@@ -15,6 +15,9 @@ export interface TemporaryServer {
   dataDir: string;
   token: string;
   pid: number;
+  /** Ends the process and keeps its directory. */
+  halt(): Promise<void>;
+  /** Removes the directory too. */
   stop(): Promise<void>;
 }
 
@@ -33,9 +36,12 @@ export async function startTemporaryServer(
   const child = fork(command, flags, { env, execArgv: [], silent: true, detached: true });
   const exited = once(child, 'exit');
   const complaint = (child.stderr as Readable).toArray();
-  const stop = async (): Promise<void> => {
+  const halt = async (): Promise<void> => {
     child.kill();
     await exited;
+  };
+  const stop = async (): Promise<void> => {
+    await halt();
     rmSync(dataDir, { recursive: true, force: true });
   };
   for await (const line of createInterface(child.stdout as Readable)) {
@@ -48,6 +54,7 @@ export async function startTemporaryServer(
       dataDir,
       token: readFileSync(dataFiles(dataDir).adminToken, 'utf8').trim(),
       pid: child.pid as number,
+      halt,
       stop,
     };
   }

@@ -11,7 +11,7 @@ export type BenchFlags = Flags<{
   keys: number;
   method?: string[];
   engine?: string[];
-  transport: 'batch' | 'stream' | 'unary';
+  transport: 'auto' | 'batch' | 'stream' | 'unary';
   concurrency?: number[];
   sweep?: boolean;
   rate?: number;

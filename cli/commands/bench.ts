@@ -46,12 +46,14 @@ export function addBench(program: Command): void {
     .option('--method <name>', 'the method; repeat it, or --engine, to compare them', repeated)
     .option('--engine <id>', 'the engine; may be repeated', repeated)
     .addOption(
-      new Option('--transport <name>', 'how operations travel').choices(['batch', 'stream', 'unary']).default('batch'),
+      new Option('--transport <name>', 'how operations travel')
+        .choices(['auto', 'batch', 'stream', 'unary'])
+        .default('auto'),
     )
     .optionsGroup('Load:')
     .option(
       '--concurrency <n>',
-      'closed loop: calls in flight; several with commas make a sweep (default: 128)',
+      'closed loop: calls in flight; several with commas make a sweep (default: 256)',
       (text) => commaList(text).map(atMost(100_000)),
     )
     .addOption(new Option('--sweep', 'the same as --concurrency 1,4,16,64,256').conflicts('concurrency'))

@@ -23,8 +23,8 @@ export interface LaneOptions<W> {
   perform(work: W[]): Promise<void>;
 }
 
-/** About 10 ms. A longer task would save little more, and keep newer work waiting. */
-const MAX_TASK_COST = 8;
+/** About 20 ms. A longer task would save little more, and keep newer work waiting. */
+const MAX_TASK_COST = 20;
 const MAX_TASK_ITEMS = 256;
 
 // Made once: under overload there are many, and a stack trace costs more than the refusal itself.

@@ -7,17 +7,20 @@ import { conformanceSuite, softwareTarget } from './suite.js';
 const clients = {};
 beforeAll(async () => {
   const server = await serve({ args: ['--plugin', PLUGIN] });
-  for (const transport of ['batch', 'unary', 'stream']) clients[transport] = await server.connect({ transport });
+  for (const transport of ['auto', 'batch', 'unary', 'stream'])
+    clients[transport] = await server.connect({ transport });
 });
 
-conformanceSuite(() => clients.batch);
-describe.each(['unary', 'stream'])('over %s', (transport) => operationSuite(softwareTarget(() => clients[transport])));
+conformanceSuite(() => clients.auto);
+describe.each(['batch', 'unary', 'stream'])('over %s', (transport) =>
+  operationSuite(softwareTarget(() => clients[transport])),
+);
 
 describe('on named keys', () => {
   const usages = ['sign', 'decrypt', 'decrypt-pkcs1', 'raw'];
   operationSuite(() => ({
-    api: clients.batch,
-    load: (pem) => clients.batch.importKey('imported', pem, { usages }),
-    generate: (bits) => clients.batch.createKey('generated', { bits, usages }),
+    api: clients.auto,
+    load: (pem) => clients.auto.importKey('imported', pem, { usages }),
+    generate: (bits) => clients.auto.createKey('generated', { bits, usages }),
   }));
 });

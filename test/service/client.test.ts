@@ -122,7 +122,7 @@ it('fails at connect for a wrong token or address, and after close', async () =>
   expect([await pending, await codeOf(closing.listKeys())]).toEqual(['RSAD_R_CANCELLED', 'RSAD_R_CANCELLED']);
 });
 
-it.each(['batch', 'stream'])('lets a program that never closes it end, over %s', async (transport) => {
+it.each(['auto', 'stream'])('lets a program that never closes it end, over %s', async (transport) => {
   const script = `
     import { connect } from 'rsad/client';
     const c = await connect({ transport: '${transport}' });

@@ -38,7 +38,7 @@ describe('a server with a short queue', () => {
     const raw = rawClient(server.address, server.token());
     const batch = raw.call('Batch', { operations: [...Array(2).fill(signing(4)), ...Array(98).fill(signing(0))] });
     await expect.poll(() => ran(4), { interval: 5 }).toBeGreaterThan(0);
-    const singles = await times(12, () => raw.call('Sign', signing(0).sign));
+    const singles = await times(30, () => raw.call('Sign', signing(0).sign));
     expect(singles.find(({ code }) => code)).toMatchObject({
       code: 8,
       info: { reason: 'RSAD_R_OVERLOADED' },

@@ -1,0 +1,95 @@
+// Carries operations on the Stream RPC.
+import { status } from '@grpc/grpc-js';
+import type { Operation } from '../proto/generated/types/rsad/v1/Operation.js';
+import type { Result__Output } from '../proto/generated/types/rsad/v1/Result.js';
+import type { Connection, OperationStream } from './connection.js';
+import { clientError, timedOut } from './errors.js';
+import type { Shipment, Transport } from './transports.js';
+
+/** An open stream keeps the program alive, so it ends this soon after its last answer. */
+export const STREAM_IDLE_MS = 100;
+/** A stream stays on one replica, so a new one is opened after this many messages. */
+const MAX_MESSAGES = 64;
+
+class OpenStream {
+  readonly #waiting = new Map<number, [Shipment, number]>();
+  readonly #unsent: Operation[][] = [];
+  #stream: OperationStream | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  /** When the last of the callers stops waiting. */
+  #deadline = 0;
+  #messages = 0;
+  #nextId = 0;
+  usable = true;
+
+  constructor(connection: Connection) {
+    connection
+      .duplex((stream) => this.#attach(stream))
+      .then(
+        () => this.#end(clientError('RSAD_R_UNAVAILABLE', 'the stream ended', status.UNAVAILABLE)),
+        (error) => this.#end(error),
+      );
+  }
+
+  send(shipment: Shipment): void {
+    this.#deadline = Math.max(this.#deadline, Date.now() + shipment.timeoutMs);
+    shipment.operations.forEach((operation, index) => {
+      operation.id = this.#nextId++;
+      this.#waiting.set(operation.id, [shipment, index]);
+    });
+    this.#unsent.push(shipment.operations);
+    if (++this.#messages === MAX_MESSAGES) this.usable = false;
+    this.#write();
+  }
+
+  #write(): void {
+    if (!this.#stream) return;
+    for (const operations of this.#unsent.splice(0)) this.#stream.write({ operations });
+    if (!this.usable) this.#stream.end();
+  }
+
+  #attach(stream: OperationStream): void {
+    // The connection has reopened a stream that was refused. What was written to that one is retried by its callers.
+    if (this.#stream) {
+      this.#end(clientError('RSAD_R_UNAVAILABLE', 'the stream was refused', status.UNAVAILABLE));
+      stream.resume().end();
+      return;
+    }
+    this.#stream = stream;
+    this.#write();
+    this.#timer = setTimeout(() => this.#checkIdle(stream), STREAM_IDLE_MS);
+    stream.on('data', ({ results }: { results: Result__Output[] }) => {
+      this.#timer?.refresh();
+      for (const result of results) {
+        const [shipment, index] = this.#waiting.get(result.id) ?? [];
+        this.#waiting.delete(result.id);
+        shipment?.answer(index as number, result);
+      }
+    });
+  }
+
+  #checkIdle(stream: OperationStream): void {
+    if (this.#waiting.size > 0 && Date.now() < this.#deadline) {
+      this.#timer?.refresh();
+      return;
+    }
+    this.#end(timedOut());
+    stream.cancel();
+  }
+
+  #end(error: unknown): void {
+    this.usable = false;
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    for (const [shipment, index] of this.#waiting.values()) shipment.fail(index, error, false);
+    this.#waiting.clear();
+  }
+}
+
+export function streamTransport(connection: Connection): Transport {
+  let open: OpenStream | undefined;
+  return (shipment) => {
+    if (!open?.usable) open = new OpenStream(connection);
+    open.send(shipment);
+  };
+}

@@ -1,0 +1,27 @@
+// `npm run benchmark [SECTION...]`: the figures in docs/performance.md. Nothing else should be running.
+import { cpus } from 'node:os';
+import { footprint, largeStore } from './footprint.js';
+import { keyGeneration, pressure } from './load.js';
+import { singleCalls, throughput } from './speed.js';
+import { CPUS, run, Table } from './tools.js';
+
+const SECTIONS: Record<string, (table: Table) => Promise<void>> = {
+  throughput,
+  singleCalls,
+  keyGeneration,
+  pressure,
+  footprint,
+  largeStore,
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const table = new Table();
+for (const name of chosen) {
+  const section = SECTIONS[name];
+  if (!section) throw new Error(`The sections are ${Object.keys(SECTIONS).join(', ')}.`);
+  await section(table);
+}
+console.log(
+  `${cpus()[0]?.model}, ${CPUS} CPUs, Node ${process.versions.node}, ${(await run('openssl', ['version'])).stdout}`,
+);
+table.print();
