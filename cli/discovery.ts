@@ -22,7 +22,7 @@ export interface ConnectionFlags {
 }
 
 /** A file left by a server that was killed is ignored: its port may be someone else's by now. */
-function runningServer(dataDir: string): Announcement | null {
+export function runningServer(dataDir: string): Announcement | null {
   try {
     const announcement: Announcement = JSON.parse(readFileSync(dataFiles(dataDir).announcement, 'utf8'));
     process.kill(announcement.pid, 0);
@@ -32,7 +32,7 @@ function runningServer(dataDir: string): Announcement | null {
   }
 }
 
-function dialable(address: string): string {
+export function dialable(address: string): string {
   const parsed = parseAddress(address);
   const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[parsed?.host ?? ''];
   return parsed && host ? formatAddress({ ...parsed, host }) : address;
@@ -49,7 +49,7 @@ function isSameServer(given: string, announced: string): boolean {
 }
 
 /** Trusts exactly the certificate that the local server uses, under a name that it has. */
-async function pinned(path: string): Promise<TlsOptions> {
+export async function pinned(path: string): Promise<TlsOptions> {
   const ca = await readInput(path);
   const { subjectAltName = '', subject } = new X509Certificate(ca);
   const name = /(?:DNS|IP Address):([^,]+)/.exec(subjectAltName)?.[1] ?? /^CN=(.*)$/m.exec(subject)?.[1];

@@ -5,6 +5,7 @@ import { messageOf, RsaError } from '../core/errors.js';
 import { StartError } from '../server/start-error.js';
 import { addAdminCommands } from './commands/admin.js';
 import { addBench } from './commands/bench.js';
+import { addHealth } from './commands/health.js';
 import { addKeyCommands } from './commands/key.js';
 import { addLifeCycleCommands } from './commands/key-life-cycle.js';
 import { addKeyAttributeCommands, addMethodCommands } from './commands/methods.js';
@@ -30,6 +31,7 @@ function buildProgram(): Command {
   addMethodCommands(program);
   addAdminCommands(program);
   addBench(program);
+  addHealth(program);
   return program;
 }
 

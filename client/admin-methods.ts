@@ -4,7 +4,7 @@ import type { ReceivedResponse } from '../proto/index.js';
 import { toDate } from '../proto/values.js';
 import type { CallOptions } from './connection.js';
 import { DocumentMethods } from './document-methods.js';
-import { optional, type PageOptions, pageToWire, stringsToWire } from './key-types.js';
+import { optional, type PageOptions, pageToWire, stringsToWire, wrapped } from './key-types.js';
 import * as wire from './wire.js';
 
 export interface PrincipalInfo {
@@ -127,6 +127,22 @@ export class AdminMethods extends DocumentMethods {
       const request = { earlierHead: optional(wire.string, options.earlierHead, 'earlierHead') };
       const { intact, events, head, problem } = await this.connection.unary('VerifyAudit', request, options);
       return { intact, events, head, problem: problem || null };
+    });
+  }
+
+  /** The keys that this store made in an engine's device and no longer knows. `destroy` removes them for good. */
+  findOrphans(
+    engine: string,
+    options: CallOptions & { minAgeSeconds?: number; destroy?: boolean } = {},
+  ): Promise<{ reference: string; createdAt: Date }[]> {
+    return this.run(async () => {
+      const request = {
+        engine: wire.engine(engine, 'engine'),
+        minAgeSeconds: wrapped(optional(wire.count, options.minAgeSeconds, 'minAgeSeconds')),
+        destroy: optional(wire.boolean, options.destroy, 'destroy'),
+      };
+      const { orphans } = await this.connection.unary('FindOrphans', request, options);
+      return orphans.map(({ reference, createTime }) => ({ reference, createdAt: wire.present(toDate(createTime)) }));
     });
   }
 

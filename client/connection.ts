@@ -1,6 +1,13 @@
 // Makes calls: picks an endpoint, applies the deadline and the abort signal, and retries where a repeat is safe.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type ClientDuplexStream, connectivityState, Metadata, type ServiceError, status } from '@grpc/grpc-js';
+import {
+  type ClientDuplexStream,
+  connectivityState,
+  Metadata,
+  type ServiceError,
+  type StatusObject,
+  status,
+} from '@grpc/grpc-js';
 import { invalid } from '../core/arguments.js';
 import { RsaError } from '../core/errors.js';
 import {
@@ -10,6 +17,7 @@ import {
   type RpcName,
   type RpcOfKind,
   rpcDefinition,
+  SEEN,
 } from '../proto/index.js';
 import type { Endpoint } from './endpoint.js';
 import { aborted, closed, fromServiceError, timedOut } from './errors.js';
@@ -52,6 +60,8 @@ export class Connection {
   readonly timeoutMs: number;
   readonly retryMs: number;
   readonly #slowTimeoutMs: number;
+  /** The newest change that a replica has reported. Sent with every call, it makes any replica catch up first. */
+  seen = 0;
   #turn = 0;
   #closed = false;
 
@@ -72,6 +82,13 @@ export class Connection {
     for (const cancel of this.#cancellers) cancel();
     for (const { client } of this.#endpoints) client.close();
   }
+
+  readonly #onStatus = ({ metadata }: StatusObject): void => {
+    const seen = Number(metadata.get(SEEN)[0] ?? 0);
+    if (!(seen > this.seen)) return;
+    this.seen = seen;
+    this.#metadata.set(SEEN, String(seen));
+  };
 
   /** How long to wait before trying again, or null if the error is final. `failures` counts from 0. */
   retryDelay(error: unknown, safe: boolean, failures: number): number | null {
@@ -151,6 +168,7 @@ export class Connection {
           { deadline },
           done,
         );
+        call.on('status', this.#onStatus);
         started(() => call.cancel());
       });
     });
@@ -173,6 +191,7 @@ export class Connection {
         this.#metadata,
         { deadline },
       );
+      call.on('status', this.#onStatus);
       started(() => call.cancel());
       let failure: unknown;
       // A cancelled call emits an error after the loop has stopped listening.

@@ -19,6 +19,7 @@ import {
   toKeyInfo,
   toVersionInfo,
   usagesToWire,
+  wrapped,
 } from './key-types.js';
 import * as wire from './wire.js';
 
@@ -55,10 +56,6 @@ function requestId(options: RepeatableOptions): string {
   return optional(wire.string, options.requestId, 'requestId') || randomUUID();
 }
 
-function wrapped<T>(value: T | undefined): { value: T } | undefined {
-  return value === undefined ? undefined : { value };
-}
-
 function handleOf({ key }: { key: Key__Output | null }): RsaHandle {
   return new RsaHandle(wire.present(wire.present(key).ref));
 }
@@ -92,6 +89,19 @@ export class KeyMethods extends CFunctions {
       };
       checkKeyFileSize(request.data);
       return handleOf(await this.connection.unary('ImportKey', request, { ...options, safe: true }));
+    });
+  }
+
+  /** Names a key that is already in a device: for the pkcs11 engine, by its RFC 7512 URI. For admins only. */
+  adoptKey(name: string, uri: string, options: KeySettings & RepeatableOptions = {}): Promise<RsaHandle> {
+    return this.run(async () => {
+      const request = {
+        name: wire.string(name, 'name'),
+        uri: wire.string(uri, 'uri'),
+        settings: settingsToWire(options),
+        requestId: requestId(options),
+      };
+      return handleOf(await this.connection.unary('AdoptKey', request, { ...options, safe: true }));
     });
   }
 

@@ -74,6 +74,10 @@ export function optional<T>(check: (value: unknown, name: string) => T, value: u
   return orNull(check, value, name) ?? undefined;
 }
 
+export function wrapped<T>(value: T | undefined): { value: T } | undefined {
+  return value === undefined ? undefined : { value };
+}
+
 export function usagesToWire(value: unknown, name: string): (1 | 2 | 3)[] {
   // On the wire, an empty list would mean the default.
   if (!Array.isArray(value) || value.length === 0 || value.some((usage) => !USAGES.includes(usage))) {

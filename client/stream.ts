@@ -21,8 +21,11 @@ class OpenStream {
   #messages = 0;
   #nextId = 0;
   usable = true;
+  /** Headers go out only when it opens, so after a change by this client another is needed. */
+  readonly seen: number;
 
   constructor(connection: Connection) {
+    this.seen = connection.seen;
     connection
       .duplex((stream) => this.#attach(stream))
       .then(
@@ -89,7 +92,7 @@ class OpenStream {
 export function streamTransport(connection: Connection): Transport {
   let open: OpenStream | undefined;
   return (shipment) => {
-    if (!open?.usable) open = new OpenStream(connection);
+    if (!open?.usable || open.seen !== connection.seen) open = new OpenStream(connection);
     open.send(shipment);
   };
 }

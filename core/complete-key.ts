@@ -77,7 +77,8 @@ function recoverPrimes(n: bigint, e: bigint, d: bigint): bigint[] {
 export const completeKey: (material: Material) => FullMaterial = cachedOnMaterial((material) => {
   const { n, e } = usableModulus(material);
   const { d, extra } = material;
-  if (!isPrivate(material)) fail('RSA_R_MISSING_PRIVATE_KEY', 'this is a public key');
+  if (!isPrivate(material))
+    fail('RSA_R_MISSING_PRIVATE_KEY', material.reference ? 'it is in a device' : 'this is a public key');
   if (extra.length + 2 > MAX_PRIMES) fail('RSA_R_INVALID_MULTI_PRIME_KEY', `at most ${MAX_PRIMES} primes`);
 
   const primes = primesOf(material);

@@ -64,6 +64,7 @@ export {
   RSA_set_app_data,
   RSA_set_ex_data,
 } from './ex-data.js';
+export * from './extensions.js';
 export * from './flags.js';
 export * from './formats/c-functions.js';
 export {

@@ -122,6 +122,12 @@ export function RSA_free(rsa: RSA | null): void {
 export function setImplementation(rsa: RSA, implementation: Implementation): void {
   const state = stateOf(rsa);
   const { method, engine, flags } = state;
+  if (state.material.reference !== undefined) {
+    const target = 'method' in implementation ? implementation.method : ENGINE_get_RSA(implementation.engine);
+    const [from, to] = [methodState(method).extensions.storage, target && methodState(target).extensions.storage];
+    if (!to || (from && from !== to))
+      fail('RSAD_R_KEY_NOT_EXPORTABLE', 'its private half is in a device, which does not give it up to another method');
+  }
   runFinish(rsa, method);
   detachEngine(state);
   try {

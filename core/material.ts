@@ -27,6 +27,8 @@ export interface Material {
   readonly iqmp: bigint | null;
   readonly extra: readonly ExtraPrime[];
   readonly pssOnly?: PssOnly;
+  /** The method's name for a private half that lives in a device. */
+  readonly reference?: string;
 }
 
 export type FullMaterial = { readonly [Name in keyof Material]: NonNullable<Material[Name]> };

@@ -2,6 +2,7 @@ import { asBytes, asFlags, asFunction, invalid, orNull } from './arguments.js';
 import { callUser } from './callbacks.js';
 import { fail } from './error-queue.js';
 import { quote } from './errors.js';
+import type { MethodExtensions } from './extensions.js';
 import type { RSA } from './key.js';
 
 /**
@@ -37,6 +38,7 @@ export interface MethodState {
   flags: number;
   appData: unknown;
   slots: Partial<Slots>;
+  extensions: MethodExtensions;
 }
 
 /** An opaque table of slots. Keys share it, so editing a slot affects the keys that already use it. */
@@ -61,7 +63,7 @@ export class RSA_METHOD {
 
 export const methodState: (meth: RSA_METHOD) => MethodState = RSA_METHOD.stateOf;
 
-function editable(meth: RSA_METHOD): MethodState {
+export function editable(meth: RSA_METHOD): MethodState {
   const state = methodState(meth);
   if (Object.isFrozen(state)) invalid('meth', 'a copy from RSA_meth_dup, as the built-in method is read-only');
   return state;
@@ -101,7 +103,13 @@ function asName(name: string): string {
 }
 
 export function RSA_meth_new(name: string, flags = 0): RSA_METHOD {
-  return new RSA_METHOD({ name: asName(name), flags: asFlags(flags, 'flags'), appData: null, slots: {} });
+  return new RSA_METHOD({
+    name: asName(name),
+    flags: asFlags(flags, 'flags'),
+    appData: null,
+    slots: {},
+    extensions: {},
+  });
 }
 
 /** Copies the name, flags and slots, and shares app_data. */

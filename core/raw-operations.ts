@@ -1,12 +1,14 @@
 import { asBytes, asInt } from './arguments.js';
+import { callUser } from './callbacks.js';
 import { RSA_size } from './components.js';
 import { NID_sha1, RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING } from './constants.js';
+import { modulusAbove } from './default-method/primitives.js';
 import { fail } from './error-queue.js';
 import { paddingHash } from './hashes.js';
 import { type RSA, stateOf } from './key.js';
-import { callForBytes } from './method.js';
+import { callForBytes, methodState } from './method.js';
 import { copyOf, toBlock } from './padding/block.js';
-import { type OaepParameters, padOaep, unpadOaep } from './padding/oaep.js';
+import { DEFAULT_OAEP, decryptionError, type OaepParameters, padOaep, unpadOaep } from './padding/oaep.js';
 
 export interface OaepOptions {
   /** The NID of the label's hash. SHA-1 by default. */
@@ -56,6 +58,22 @@ export function RSA_public_encrypt(
   return callRaw('pub_enc', padOaep(asBytes(from, 'from'), RSA_size(rsa), oaep), rsa, RSA_NO_PADDING);
 }
 
+/** Null unless the method unpads OAEP itself, with these parameters. */
+function decryptInDevice(from: Uint8Array, rsa: RSA, { hash, mgf1, label }: OaepParameters): Buffer | null {
+  const state = stateOf(rsa);
+  const { decryptOaep } = methodState(state.method).extensions;
+  if (!decryptOaep) return null;
+  const block = toBlock(asBytes(from, 'from'), RSA_size(rsa));
+  modulusAbove(state, block);
+  const result = callUser(
+    () => 'decryptOaep',
+    () => decryptOaep(block, rsa, { md: hash.nid, mgf1Md: mgf1.nid, label }),
+    true,
+  );
+  if (result === 'unsupported') return null;
+  return result === 'invalid' ? decryptionError() : copyOf(asBytes(result, 'the result of decryptOaep'));
+}
+
 /** With RSA_PKCS1_PADDING, bad padding gives a pseudo-random message and no error (implicit rejection). */
 export function RSA_private_decrypt(
   from: Uint8Array,
@@ -65,6 +83,8 @@ export function RSA_private_decrypt(
 ): Buffer {
   refusePssOnly(rsa);
   const oaep = customOaep(padding, options);
+  const byDevice = padding === RSA_PKCS1_OAEP_PADDING ? decryptInDevice(from, rsa, oaep ?? DEFAULT_OAEP) : null;
+  if (byDevice) return byDevice;
   if (!oaep) return callRaw('priv_dec', from, rsa, padding);
   return unpadOaep(copyOf(toBlock(callRaw('priv_dec', from, rsa, RSA_NO_PADDING), RSA_size(rsa))), oaep);
 }

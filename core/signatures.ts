@@ -1,13 +1,15 @@
 import { asBytes, asInt } from './arguments.js';
+import { callUser } from './callbacks.js';
 import { RSA_bits, RSA_size } from './components.js';
 import { RSA_NO_PADDING, RSA_PKCS1_PADDING, RSA_PKCS1_PADDING_SIZE } from './constants.js';
+import { wrongResult } from './default-method/primitives.js';
 import { errorQueue, fail } from './error-queue.js';
 import { RsaError } from './errors.js';
 import { checkDigest, paddingHash, signatureHash } from './hashes.js';
 import { type RSA, stateOf } from './key.js';
 import { callForBytes, callSlot, methodState } from './method.js';
 import { toBlock } from './padding/block.js';
-import { checkSaltLength, encodePss, type PssParameters, verifyPss } from './padding/pss.js';
+import { checkSaltLength, encodePss, layout, type PssParameters, verifyPss } from './padding/pss.js';
 import { callRaw, refusePssOnly } from './raw-operations.js';
 import { type ErrorCode, pack } from './reasons.js';
 
@@ -86,6 +88,22 @@ function pssParameters(rsa: RSA, digest: Buffer, md: number, mgf1Md: number | nu
   return { hash, mgf1, saltLength, minSaltLength: limits?.minSaltLength ?? 0 };
 }
 
+/** Null unless the method pads PSS itself, with these parameters. */
+function signPssInDevice(rsa: RSA, mHash: Buffer, parameters: PssParameters): Buffer | null {
+  const state = stateOf(rsa);
+  const { signPss } = methodState(state.method).extensions;
+  if (!signPss) return null;
+  const [md, mgf1Md, saltLength] = [parameters.hash.nid, parameters.mgf1.nid, layout(RSA_bits(rsa), parameters).sLen];
+  const result = callUser(
+    () => 'signPss',
+    () => signPss(mHash, rsa, { md, mgf1Md, saltLength }),
+  );
+  if (result === 'unsupported') return null;
+  return RSA_verify_pss_mgf1(rsa, mHash, md, mgf1Md, saltLength, result)
+    ? asBytes(result, 'the result of signPss')
+    : wrongResult(state);
+}
+
 /** An RSASSA-PSS signature of a digest. A null `mgf1Md` means `md`; `saltLength` is bytes or one of RSA_PSS_SALTLEN_*. */
 export function RSA_sign_pss_mgf1(
   rsa: RSA,
@@ -95,8 +113,10 @@ export function RSA_sign_pss_mgf1(
   saltLength: number,
 ): Buffer {
   const mHash = asBytes(digest, 'digest');
-  const block = encodePss(mHash, RSA_bits(rsa), pssParameters(rsa, mHash, md, mgf1Md, saltLength));
-  return callRaw('priv_enc', block, rsa, RSA_NO_PADDING);
+  const parameters = pssParameters(rsa, mHash, md, mgf1Md, saltLength);
+  // Encoded first in any case, which checks that the salt fits.
+  const block = encodePss(mHash, RSA_bits(rsa), parameters);
+  return signPssInDevice(rsa, mHash, parameters) ?? callRaw('priv_enc', block, rsa, RSA_NO_PADDING);
 }
 
 /** Like RSA_verify, for PSS. RSA_PSS_SALTLEN_AUTO accepts any salt length. */

@@ -15,6 +15,8 @@ export type ReceivedResponse<N extends RpcName> = Messages[N]['response'][1];
 export const DEFAULT_ADDRESS = '127.0.0.1:7412';
 /** Room for a 1 MiB key file, or a full batch on the largest keys. */
 export const MAX_MESSAGE_BYTES = 2 * 1024 * 1024;
+/** The trailer and header that let a client see its own changes on every replica. */
+export const SEEN = 'rsad-seen';
 export const MAX_BATCH = 256;
 export const MAX_LEASES_PER_CALL = 1000;
 

@@ -1,4 +1,4 @@
-import { closeSync, fsyncSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 
 const MAX_SMALL_FILE = 1024 * 1024;
@@ -33,6 +33,7 @@ export function renameDurably(from: string, to: string): void {
 /** Writes a file that only its owner can read. After a crash it is whole, or as it was. */
 export function writePrivateFile(path: string, content: string): void {
   const temporary = `${path}.tmp`;
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   rmSync(temporary, { force: true });
   writeFileSync(temporary, content, { mode: 0o600, flag: 'wx', flush: true });
   renameDurably(temporary, path);

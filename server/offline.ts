@@ -1,11 +1,13 @@
 // What the holder of the master key can do without a running server.
-import { existsSync, linkSync, mkdirSync, rmSync } from 'node:fs';
+import { existsSync, linkSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import { installAdmin, newToken } from './access/admin-token.js';
 import { resolveSettings } from './config/resolve.js';
 import type { ServerOptions, Settings } from './config/settings.js';
 import { dataFiles } from './data-dir.js';
 import { renameDurably, writePrivateFile } from './files.js';
+import { masterKeyInToken } from './pkcs11/setup.js';
 import { attempt, StartError } from './start-error.js';
 import { appendEvents } from './store/audit-chain.js';
 import type { Location } from './store/backend.js';
@@ -51,10 +53,7 @@ export function resetAdminToken(options: ServerOptions): Promise<string> {
       await installAdmin(writer, token);
       writer.events.push({ principal: OPERATOR, action: 'ResetAdminToken' });
     });
-    await attempt(`write ${path}`, () => {
-      mkdirSync(dataDir, { recursive: true, mode: 0o700 });
-      writePrivateFile(path, `${token}\n`);
-    });
+    await attempt(`write ${path}`, () => writePrivateFile(path, `${token}\n`));
     return path;
   });
 }
@@ -67,19 +66,28 @@ function rewrap(store: Store, master: MasterKey): Promise<void> {
 }
 
 /**
- * Wraps the data key under a new master key: the one in `newKeyFile`, or else a fresh one that takes the old one's
+ * Wraps the data key under a new master key: the one in a file or in the token, or else a fresh one that takes the old one's
  * place. Returns where the old key is kept, since earlier backups need it.
  */
 export function rotateMasterKey(
   options: ServerOptions,
-  newKeyFile?: string,
+  { newKeyFile, newPkcs11Key }: { newKeyFile?: string; newPkcs11Key?: string },
 ): Promise<{ masterKey: string; previous: string }> {
   return withStore(options, async (store, settings) => {
     const path = masterKeyPath(settings);
-    if (newKeyFile) {
-      await rewrap(store, await readMasterKey(newKeyFile));
-      return { masterKey: newKeyFile, previous: path };
+    const inToken = (label: string): string => `"${label}" in the token`;
+    const current = settings.pkcs11MasterKey ? inToken(settings.pkcs11MasterKey) : path;
+    if (newPkcs11Key) {
+      await rewrap(store, await masterKeyInToken(settings, newPkcs11Key));
+      return { masterKey: inToken(newPkcs11Key), previous: current };
     }
+    if (newKeyFile) {
+      await rewrap(store, await readMasterKey(resolve(newKeyFile)));
+      return { masterKey: resolve(newKeyFile), previous: current };
+    }
+    // Other replicas would be left with a file that no longer opens the store.
+    if (settings.pkcs11MasterKey || settings.store)
+      throw new StartError('Name the new master key with --new-key-file or --new-pkcs11-key.');
     // After each step, one of the two names holds the key that the store expects, and a start tries both.
     const previous = `${path}.until-${new Date().toISOString().replace(/[-:.]/g, '')}`;
     rmSync(pendingPath(path), { force: true });

@@ -5,6 +5,7 @@ import type { KeyCache } from './keys/cache.js';
 import type { Locks } from './keys/locks.js';
 import type { Methods } from './keys/methods.js';
 import type { Pool } from './pool/pool.js';
+import type { Follower } from './store/follower.js';
 import type { Store } from './store/store.js';
 import type { AuditStream } from './telemetry/audit-stream.js';
 import type { Metrics } from './telemetry/metrics.js';
@@ -16,6 +17,8 @@ export interface Services {
   readonly metrics: Metrics;
   readonly audit: AuditStream;
   readonly store: Store;
+  /** Null unless the store is shared. */
+  readonly follower: Follower | null;
   readonly pool: Pool;
   readonly authenticator: Authenticator;
   readonly keys: KeyCache;

@@ -21,6 +21,10 @@ export class Recorder {
   #operations = 0;
   #recentOperations = 0;
   #recentFrom: number;
+  /** Answers come in bursts, a batch at a time, so rates are taken between answers and not between clock ticks. */
+  #firstAnswer: number | undefined;
+  #lastAnswer = 0;
+  #firstAnswerAfter: number | undefined;
 
   constructor(from: number, until: number) {
     this.from = from;
@@ -31,10 +35,18 @@ export class Recorder {
   /** A call that ends after the run adds no throughput, but its latency counts: the slowest calls are those. */
   success(startedAt: number): void {
     const now = performance.now();
-    if (now < this.from) return;
+    if (now < this.from) {
+      this.#recentFrom = now;
+      return;
+    }
     const micros = Math.max(Math.round((now - startedAt) * 1000), 1);
     this.#all.recordValue(micros);
-    if (now > this.until) return;
+    if (now > this.until) {
+      this.#firstAnswerAfter ??= now;
+      return;
+    }
+    this.#firstAnswer ??= now;
+    this.#lastAnswer = now;
     this.#recent.recordValue(micros);
     this.#operations++;
     this.#recentOperations++;
@@ -51,11 +63,12 @@ export class Recorder {
   /** Closes a point of the timeline. Undefined during the warm-up. */
   tick(): Run['timeline'][number] | undefined {
     const now = Math.min(performance.now(), this.until);
-    if (now - this.#recentFrom < 100) return this.#timeline.at(-1);
-    const opsPerSecond = Math.round((this.#recentOperations * 1000) / (now - this.#recentFrom));
+    const end = this.#recentOperations > 0 ? this.#lastAnswer : now;
+    if (now < this.from || end - this.#recentFrom < 100) return this.#timeline.at(-1);
+    const opsPerSecond = Math.round((this.#recentOperations * 1000) / (end - this.#recentFrom));
     this.#timeline.push({ second: round((now - this.from) / 1000), opsPerSecond, p99: msAt(this.#recent, 99) });
     this.#recent.reset();
-    [this.#recentOperations, this.#recentFrom] = [0, now];
+    [this.#recentOperations, this.#recentFrom] = [0, end];
     return this.#timeline.at(-1);
   }
 
@@ -69,8 +82,10 @@ export class Recorder {
       number,
       number,
     ];
+    const span =
+      this.#firstAnswer && this.#firstAnswerAfter ? this.#firstAnswerAfter - this.#firstAnswer : this.until - this.from;
     return {
-      opsPerSecond: round((this.#operations * 1000) / Math.max(this.until - this.from, 1)),
+      opsPerSecond: round((this.#operations * 1000) / Math.max(span, 1)),
       operations: this.#operations,
       errors: this.errors,
       errorsByReason: this.#errors,

@@ -1,8 +1,7 @@
 // Tokens, the audit chain, and recovery.
 import { existsSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { resolve } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import type { ServerOptions } from '../../server/config/settings.js';
 import { renameDurably } from '../../server/files.js';
 import { attempt } from '../../server/start-error.js';
@@ -19,7 +18,15 @@ function offline<T = object>(
   command: Command,
   action: (tools: Offline, options: ServerOptions, flags: T & Printing, operand: string) => Promise<void>,
 ): void {
-  const options = addSettings(command.option('--json', 'print JSON'), ['dataDir', 'masterKeyFile']);
+  const options = addSettings(command.option('--json', 'print JSON'), [
+    'dataDir',
+    'store',
+    'masterKeyFile',
+    'pkcs11Module',
+    'pkcs11Token',
+    'pkcs11PinFile',
+    'pkcs11MasterKey',
+  ]);
   command.action(async () =>
     action(
       await import('../../server/offline.js'),
@@ -155,19 +162,24 @@ export function addAdminCommands(program: Command): void {
     },
   );
 
-  offline<{ newKeyFile?: string }>(
+  offline<{ newKeyFile?: string; newPkcs11Key?: string }>(
     program
       .command('master-key')
       .description('the key that protects the store')
       .command('rotate')
       .description('replace the master key')
-      .option('--new-key-file <file>', 'move to this existing key, and leave the files as they are'),
+      .option('--new-key-file <file>', 'move to this existing key, and leave the files as they are')
+      .addOption(
+        new Option('--new-pkcs11-key <label>', 'move to this AES key in the token, making it if need be').conflicts(
+          'newKeyFile',
+        ),
+      ),
     async (tools, options, flags) => {
-      const rotated = await tools.rotateMasterKey(options, flags.newKeyFile && resolve(flags.newKeyFile));
+      const rotated = await tools.rotateMasterKey(options, flags);
       printResult(
         flags,
         rotated,
-        `The master key is now ${rotated.masterKey}.\nEarlier backups need ${rotated.previous}: move it to where you keep them.`,
+        `The master key is now ${rotated.masterKey}.\nEarlier backups need ${rotated.previous}: keep it for as long as you keep them.`,
       );
     },
   );

@@ -72,6 +72,18 @@ export function addKeyCommands(key: Command): void {
     },
   );
 
+  remote<SettingFlags>(
+    addSettingFlags(
+      key
+        .command('adopt <name> <uri>')
+        .description('name a key that is already in a token, such as "pkcs11:object=signing"'),
+    ),
+    async (client, flags, name: string, uri: string) => {
+      await client.adoptKey(name, uri, settingsOf(flags));
+      printFields(flags, await client.getKey(name));
+    },
+  );
+
   remote<{ prefix?: string; label?: Record<string, string> }>(
     key
       .command('list')

@@ -2,6 +2,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { RsadClient } from '../../client/index.js';
 import * as constants from '../../core/constants.js';
+import { wholeSeconds } from '../arguments.js';
 import { CliError, EXIT } from '../exit-codes.js';
 import { readInput, writeOutput } from '../io.js';
 import { printFields, printJson, printList, printResult } from '../print.js';
@@ -138,6 +139,18 @@ export function addMethodCommands(program: Command): void {
     }));
     printList(options, rows, ['id', 'default', 'name', 'method']);
   });
+  remote<{ minAge?: number; destroy?: boolean }>(
+    engine
+      .command('orphans <id>')
+      .description("list the keys that this store made in an engine's device and no longer knows")
+      .option('--min-age <time>', 'leave out younger keys, which may be in the making (default: 15m)', wholeSeconds)
+      .option('--destroy', 'remove them from the device, for good'),
+    async (client, flags, id: string) =>
+      printList(flags, await client.findOrphans(id, { minAgeSeconds: flags.minAge, destroy: flags.destroy }), [
+        'createdAt',
+        'reference',
+      ]),
+  );
   for (const [verb, call, description] of [
     ['set-default', 'ENGINE_set_default_RSA', 'give later keys this engine'],
     ['register', 'ENGINE_register_RSA', 'offer an engine to later keys; the first that initialises wins'],

@@ -50,7 +50,7 @@ function pub_enc(from: Uint8Array, rsa: RSA, padding: number): Buffer {
 /** Like libcrypto, the two decrypting slots look at `padding` last, so any other fault is reported first. */
 function priv_dec(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   const block = toBlock(asBytes(from, 'from'), modulus(rsa).k);
-  const EM = privatePrimitive(rsa, block);
+  const EM = privatePrimitive(rsa, block, 'decrypt');
   switch (padding) {
     case c.RSA_PKCS1_PADDING:
       // A key held outside (RSA_FLAG_EXT_PKEY) has no d here, so the block itself is the secret, as in RSA-KEM:
@@ -71,11 +71,11 @@ function priv_enc(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   const message = asBytes(from, 'from');
   switch (padding) {
     case c.RSA_PKCS1_PADDING:
-      return privatePrimitive(rsa, padType1(message, k));
+      return privatePrimitive(rsa, padType1(message, k), 'sign');
     case c.RSA_X931_PADDING:
-      return foldX931(privatePrimitive(rsa, padX931(message, k)), n);
+      return foldX931(privatePrimitive(rsa, padX931(message, k), 'sign'), n);
     case c.RSA_NO_PADDING:
-      return privatePrimitive(rsa, padNone(message, k));
+      return privatePrimitive(rsa, padNone(message, k), 'sign');
     default:
       unknownPadding(padding, 'RSA_X931_PADDING');
   }
@@ -108,6 +108,7 @@ export const BUILT_IN_METHOD: RSA_METHOD = new RSA_METHOD(
     name: 'OpenSSL PKCS#1 RSA',
     flags: c.RSA_FLAG_FIPS_METHOD,
     appData: null,
+    extensions: {},
     slots: { pub_enc, pub_dec, priv_enc, priv_dec, mod_exp, bn_mod_exp, init, finish },
   }),
 );

@@ -1,24 +1,28 @@
 // Chooses who exponentiates: node:crypto, or the slots that the key's method replaced.
+
+import { asBytes } from '../arguments.js';
 import { mod, toBigInt, toBytes } from '../bignum.js';
+import { callUser } from '../callbacks.js';
 import { RSA_FLAG_EXT_PKEY, RSA_FLAG_NO_BLINDING } from '../constants.js';
 import { fail } from '../error-queue.js';
 import { quote } from '../errors.js';
 import { type KeyState, type RSA, stateOf } from '../key.js';
 import { hasCrt } from '../material.js';
-import { callForBignum } from '../method.js';
+import { callForBignum, methodState } from '../method.js';
 import { type Modulus, usableModulus } from '../modulus.js';
+import { toBlock } from '../padding/block.js';
 import { discardBlinding, nextBlinding } from './blinding.js';
 import { replacesBnModExp, replacesModExp } from './exponentiation.js';
 import { nativePrivate, nativePublic } from './native.js';
 
-function modulusAbove(state: KeyState, block: Buffer): Modulus {
+export function modulusAbove(state: KeyState, block: Buffer): Modulus {
   const modulus = usableModulus(state.material);
   if (block.compare(modulus.bytes) >= 0)
     fail('RSA_R_DATA_TOO_LARGE_FOR_MODULUS', 'as a number, the input is not below n');
   return modulus;
 }
 
-function wrongResult({ method }: KeyState): never {
+export function wrongResult({ method }: KeyState): never {
   fail('RSAD_R_WRONG_RESULT', `the method ${quote(method.name)} computed a result that the public key refutes`);
 }
 
@@ -37,11 +41,28 @@ export function publicPrimitive(rsa: RSA, block: Buffer): Buffer {
   return result;
 }
 
+/** One signature with a fault in one CRT half gives away a factor of n (the Bellcore attack). */
+function checked(state: KeyState, result: Buffer, block: Buffer): Buffer {
+  if (result.compare(usableModulus(state.material).bytes) < 0 && nativePublic(state.material, result).equals(block))
+    return result;
+  discardBlinding(state);
+  wrongResult(state);
+}
+
 /** block ^ d mod n. */
-export function privatePrimitive(rsa: RSA, block: Buffer): Buffer {
+export function privatePrimitive(rsa: RSA, block: Buffer, purpose: 'sign' | 'decrypt'): Buffer {
   const state = stateOf(rsa);
   const { material, method, flags } = state;
   const { n, k } = modulusAbove(state, block);
+  const { privateOperation } = methodState(method).extensions;
+  if (privateOperation) {
+    const output = callUser(
+      () => `privateOperation of ${quote(method.name)}`,
+      () => asBytes(privateOperation(block, rsa, purpose), 'its result'),
+      purpose === 'decrypt',
+    );
+    return checked(state, output.length > k ? wrongResult(state) : toBlock(output, k), block);
+  }
   const byModExp = (flags & RSA_FLAG_EXT_PKEY) !== 0 || hasCrt(material);
   if (!replacesBnModExp(method) && !(byModExp && replacesModExp(method))) return nativePrivate(material, block);
 
@@ -56,11 +77,5 @@ export function privatePrimitive(rsa: RSA, block: Buffer): Buffer {
         material.d ?? fail('RSA_R_MISSING_PRIVATE_KEY', 'this is a public key'),
         n,
       );
-  const result = toBytes(mod(output * unblind, n), k);
-  // One signature with a fault in one CRT half gives away a factor of n (the Bellcore attack).
-  if (!nativePublic(material, result).equals(block)) {
-    discardBlinding(state);
-    wrongResult(state);
-  }
-  return result;
+  return checked(state, toBytes(mod(output * unblind, n), k), block);
 }

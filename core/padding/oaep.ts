@@ -37,7 +37,7 @@ export function padOaep(M: Buffer, k: number, { hash, mgf1, label }: OaepParamet
   return EM;
 }
 
-function decryptionError(): never {
+export function decryptionError(): never {
   fail('RSA_R_OAEP_DECODING_ERROR', undefined, 'RSA_R_PADDING_CHECK_FAILED');
 }
 

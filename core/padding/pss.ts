@@ -16,7 +16,7 @@ export interface PssParameters {
 const EIGHT_ZEROS = Buffer.alloc(8);
 
 /** The sizes for a modulus of `modBits`: EM has one bit less (RFC 8017, 8.1.1), which can make it a byte shorter. */
-function layout(modBits: number, { hash, saltLength }: PssParameters): Layout {
+export function layout(modBits: number, { hash, saltLength }: PssParameters): Layout {
   const emBits = modBits - 1;
   const emLen = Math.ceil(emBits / 8);
   const maxSalt = emLen - hash.size - 2;

@@ -1,5 +1,7 @@
 // Written by `npm run generate`. Do not edit.
 
+import type { AdoptKeyRequest, AdoptKeyRequest__Output } from './types/rsad/v1/AdoptKeyRequest.js';
+import type { AdoptKeyResponse, AdoptKeyResponse__Output } from './types/rsad/v1/AdoptKeyResponse.js';
 import type { BackupRequest, BackupRequest__Output } from './types/rsad/v1/BackupRequest.js';
 import type { BackupResponse, BackupResponse__Output } from './types/rsad/v1/BackupResponse.js';
 import type { BatchRequest, BatchRequest__Output } from './types/rsad/v1/BatchRequest.js';
@@ -50,6 +52,8 @@ import type {
   EncodePublicKeyResponse,
   EncodePublicKeyResponse__Output,
 } from './types/rsad/v1/EncodePublicKeyResponse.js';
+import type { FindOrphansRequest, FindOrphansRequest__Output } from './types/rsad/v1/FindOrphansRequest.js';
+import type { FindOrphansResponse, FindOrphansResponse__Output } from './types/rsad/v1/FindOrphansResponse.js';
 import type { FreeRequest, FreeRequest__Output } from './types/rsad/v1/FreeRequest.js';
 import type { FreeResponse, FreeResponse__Output } from './types/rsad/v1/FreeResponse.js';
 import type { GenerateKeyRequest, GenerateKeyRequest__Output } from './types/rsad/v1/GenerateKeyRequest.js';
@@ -195,6 +199,10 @@ export interface Messages {
     request: [VerifyAuditRequest, VerifyAuditRequest__Output];
     response: [VerifyAuditResponse, VerifyAuditResponse__Output];
   };
+  FindOrphans: {
+    request: [FindOrphansRequest, FindOrphansRequest__Output];
+    response: [FindOrphansResponse, FindOrphansResponse__Output];
+  };
   Backup: { request: [BackupRequest, BackupRequest__Output]; response: [BackupResponse, BackupResponse__Output] };
   SignJwt: { request: [SignJwtRequest, SignJwtRequest__Output]; response: [SignJwtResponse, SignJwtResponse__Output] };
   CreateCsr: {
@@ -228,6 +236,10 @@ export interface Messages {
   ImportKey: {
     request: [ImportKeyRequest, ImportKeyRequest__Output];
     response: [ImportKeyResponse, ImportKeyResponse__Output];
+  };
+  AdoptKey: {
+    request: [AdoptKeyRequest, AdoptKeyRequest__Output];
+    response: [AdoptKeyResponse, AdoptKeyResponse__Output];
   };
   GetKey: { request: [GetKeyRequest, GetKeyRequest__Output]; response: [GetKeyResponse, GetKeyResponse__Output] };
   ListKeys: {
@@ -409,6 +421,7 @@ export const RPCS = {
   RevokePrincipal: { service: 'AdminService', kind: 'unary', safe: false, slow: false },
   ListAuditEvents: { service: 'AdminService', kind: 'unary', safe: true, slow: false },
   VerifyAudit: { service: 'AdminService', kind: 'unary', safe: true, slow: true },
+  FindOrphans: { service: 'AdminService', kind: 'unary', safe: false, slow: true },
   Backup: { service: 'AdminService', kind: 'download', safe: false, slow: true },
   SignJwt: { service: 'DocumentService', kind: 'unary', safe: true, slow: false },
   CreateCsr: { service: 'DocumentService', kind: 'unary', safe: true, slow: false },
@@ -419,6 +432,7 @@ export const RPCS = {
   CopyPrivateKey: { service: 'EncodingService', kind: 'unary', safe: false, slow: false },
   CreateKey: { service: 'KeyService', kind: 'unary', safe: false, slow: true },
   ImportKey: { service: 'KeyService', kind: 'unary', safe: false, slow: true },
+  AdoptKey: { service: 'KeyService', kind: 'unary', safe: false, slow: true },
   GetKey: { service: 'KeyService', kind: 'unary', safe: true, slow: false },
   ListKeys: { service: 'KeyService', kind: 'unary', safe: true, slow: false },
   ListKeyVersions: { service: 'KeyService', kind: 'unary', safe: true, slow: false },

@@ -16,12 +16,12 @@ export function newToken(): string {
 }
 
 /**
- * A new store's admin token is the one in admin.token, if that was put there, or else a new one. This checks the
+ * A new store's admin token is the one that was provided in a file, or else a new one. This checks the
  * first now, and returns the step that writes the second.
  */
-export async function prepareAdminToken({ dataDir }: Settings): Promise<() => Promise<string>> {
-  const path = dataFiles(dataDir).adminToken;
-  if (existsSync(path)) {
+export async function prepareAdminToken({ dataDir, adminTokenFile }: Settings): Promise<() => Promise<string>> {
+  const path = adminTokenFile ?? dataFiles(dataDir).adminToken;
+  if (adminTokenFile || existsSync(path)) {
     const token = decodeText(await attempt(`read ${path}`, () => readSmallFile(path))).trim();
     if (!/^[!-~]{32,512}$/.test(token))
       throw new StartError(`The admin token in ${path} must be 32 to 512 printable characters with no spaces.`);

@@ -66,6 +66,8 @@ export const RULES: Record<RpcName, Rule> = {
 
   CreateKey: 'create',
   ImportKey: 'create',
+  // The device may hold keys that are not rsad's to hand out.
+  AdoptKey: 'admin',
   GetKey: 'any',
   ListKeys: 'own',
   ListKeyVersions: 'any',
@@ -83,6 +85,7 @@ export const RULES: Record<RpcName, Rule> = {
   RevokePrincipal: 'admin',
   ListAuditEvents: 'admin',
   VerifyAudit: 'admin',
+  FindOrphans: 'admin',
   Backup: 'admin',
 };
 

@@ -26,6 +26,12 @@ export const text = (placeholder: string): Kind<string> => ({
   read: (value) => textOf(value) || undefined,
 });
 
+export const postgresUrl: Kind<string> = {
+  placeholder: 'url',
+  expected: 'a URL such as postgres://user@host/database',
+  read: (value) => (/^postgres(ql)?:\/\/\S+$/.test(textOf(value)) ? textOf(value) : undefined),
+};
+
 /** `words` are taken as they are, not as paths. */
 export const path = (placeholder: string, ...words: string[]): Kind<string> => ({
   placeholder,

@@ -61,6 +61,13 @@ function checkTogether(settings: Settings): void {
   if (tlsClientCa && !tlsCert) throw new StartError('The setting --tls-client-ca needs --tls-cert and --tls-key.');
   if (minGenerateBits > maxGenerateBits)
     throw new StartError('The setting --min-generate-bits is above --max-generate-bits.');
+  const { pkcs11Module, pkcs11Token, pkcs11PinFile, pkcs11MasterKey } = settings;
+  const forToken = [pkcs11Module, pkcs11Token, pkcs11PinFile];
+  if ((pkcs11MasterKey || forToken.some(Boolean)) && !forToken.every(Boolean)) {
+    throw new StartError('A token needs all of --pkcs11-module, --pkcs11-token and --pkcs11-pin-file.');
+  }
+  if (pkcs11MasterKey && settings.masterKeyFile)
+    throw new StartError('Give --pkcs11-master-key or --master-key-file, not both.');
   const exposed = [settings.listen, settings.http].find(({ host }) => !isLoopback(host));
   if (exposed && !tlsCert && !allowInsecure) {
     throw new StartError(

@@ -1,7 +1,7 @@
 // What every call goes through before and after its handler: authentication, access, records and the drain.
 import { once } from 'node:events';
 import {
-  type Metadata,
+  Metadata,
   type ServerUnaryCall,
   type ServerWritableStream,
   type StatusObject,
@@ -9,7 +9,7 @@ import {
   status,
   type UntypedHandleCall,
 } from '@grpc/grpc-js';
-import { RPCS, type RpcName } from '../../proto/index.js';
+import { RPCS, type RpcName, SEEN } from '../../proto/index.js';
 import type { Caller, Principal } from '../access/principal.js';
 import { authorize, keyNameOf, RULES, type Target } from '../access/rules.js';
 import type { Listener } from '../net/listener.js';
@@ -73,7 +73,7 @@ export class Dispatcher {
     request: Target,
     work: (caller: Caller) => Promise<unknown>,
   ): Promise<Ending> {
-    const { authenticator, audit, metrics, log } = this.#services;
+    const { authenticator, audit, follower, metrics, log } = this.#services;
     const peer = call.getPeer();
     // The executor counts and records each operation itself.
     const ofOperations = RULES[rpc] === 'operation';
@@ -83,6 +83,8 @@ export class Dispatcher {
     this.#active++;
     try {
       if (this.#onIdle) throw STOPPING;
+      const seen = follower ? Number(call.metadata.get(SEEN)[0] ?? 0) : 0;
+      if (follower?.mustWait(seen)) await follower.admit(seen);
       principal = await authenticator.authenticate(
         call.metadata.get('authorization')[0]?.toString(),
         this.#listener.certificateOf(peer),
@@ -108,16 +110,23 @@ export class Dispatcher {
     return ending;
   }
 
+  /** Whatever this call wrote is no newer than the server's newest write. */
+  #trailers(rpc: RpcName): Metadata | undefined {
+    const { written } = this.#services.store;
+    return written && !RPCS[rpc].safe ? Metadata.fromHttp2Headers({ [SEEN]: String(written) }) : undefined;
+  }
+
   /** grpc-js sends the status of an 'error' event, after whatever was written before it. */
-  static #finish(call: ServerWritableStream<unknown, unknown> | StreamCall, { failure }: Ending): void {
+  #finish(rpc: RpcName, call: ServerWritableStream<unknown, unknown> | StreamCall, { failure }: Ending): void {
     if (failure) call.emit('error', failure);
-    else call.end();
+    else call.end(this.#trailers(rpc));
   }
 
   implementation(rpc: RpcName): UntypedHandleCall {
     if (rpc === 'Stream') {
       return async (call: StreamCall) =>
-        Dispatcher.#finish(
+        this.#finish(
+          rpc,
           call,
           await this.#handle(rpc, call, {}, (caller) => serveStream(this.#services, caller, call, this.#streams)),
         );
@@ -127,7 +136,7 @@ export class Dispatcher {
       return async (call: ServerUnaryCall<Target, unknown>, callback: sendUnaryData<unknown>) => {
         const ending = await this.#handle(rpc, call, call.request, (caller) => handler(call.request, caller));
         if (ending.failure) callback(ending.failure);
-        else callback(null, ending.reply);
+        else callback(null, ending.reply, this.#trailers(rpc));
       };
     }
     return async (call: ServerWritableStream<Target, unknown>) => {
@@ -138,7 +147,7 @@ export class Dispatcher {
           if (problem) throw problem;
           await Promise.race([new Promise((written) => call.write(message, written)), gone]);
         });
-      Dispatcher.#finish(call, await this.#handle(rpc, call, call.request, download));
+      this.#finish(rpc, call, await this.#handle(rpc, call, call.request, download));
     };
   }
 }

@@ -26,6 +26,7 @@ export class GrpcServer {
       // Frees what a client that vanished left open.
       'grpc.keepalive_time_ms': 60_000,
       'grpc.keepalive_timeout_ms': 60_000,
+      ...(services.follower && { 'grpc.max_connection_age_ms': services.settings.maxConnectionAge * 1000 }),
       'grpc.enable_channelz': 0,
     });
     for (const rpc of Object.keys(RPCS) as RpcName[]) {

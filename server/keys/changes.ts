@@ -3,7 +3,7 @@ import { rsaError } from '../../core/errors.js';
 import type { Caller } from '../access/principal.js';
 import type { KeyDump } from '../pool/protocol.js';
 import type { Services } from '../services.js';
-import { findKey, saveVersion, updateKey } from '../store/key-rows.js';
+import { findKey, findVersion, saveVersion, updateKey } from '../store/key-rows.js';
 import type { Event, Writer } from '../store/store.js';
 import type { KeyRef, LoadedKey } from './cache.js';
 import { dueAt, nameOf } from './policy.js';
@@ -16,6 +16,9 @@ export interface Edit {
   /** The change may forbid an operation that is already queued. */
   restricts?: boolean;
 }
+
+/** `versions` has the numbers that remain of each version, once its private half has gone into a device. */
+type Reworked = Partial<KeyDump> & { versions?: Map<number, string> };
 
 /** Other replicas may keep changing the key while a worker has it. */
 const MAX_TRIES = 5;
@@ -63,7 +66,7 @@ export async function reworkKey(
   caller: Caller,
   ref: KeyRef | null,
   event: Edit['event'],
-  rework: (key: LoadedKey) => Partial<KeyDump> | Promise<Partial<KeyDump>>,
+  rework: (key: LoadedKey) => Reworked | Promise<Reworked>,
 ): Promise<{ revision: number }> {
   const { record } = await services.keys.load(ref, caller.principal);
   return services.locks.run(record.id, async () => {
@@ -72,15 +75,19 @@ export async function reworkKey(
         { name: record.name ?? '', id: record.id, version: 0, revision },
         caller.principal,
       );
-      const { secret = loaded.snapshot.secret, ...attributes } = await rework(loaded);
+      const { secret = loaded.snapshot.secret, versions, ...attributes } = await rework(loaded);
       let applied = false;
       ({ revision } = await editKey(services, caller, record, async (current, writer) => {
         applied = current.stamp === loaded.record.stamp && current.latestVersion === loaded.record.latestVersion;
         if (!applied) return null;
-        // Whatever a plugin did to a named key's numbers stays in that worker.
-        if (current.name === null)
-          await saveVersion(writer, current.id, newVersion(1, secret, attributes.flags ?? current.flags));
-        return { changes: { ...attributes, stamp: current.stamp + 1 }, event };
+        const changes = { ...attributes, stamp: current.stamp + 1, ...(versions && { exportable: false }) };
+        // Otherwise, whatever a plugin did to a named key's numbers stays in that worker.
+        for (const [version, numbers] of current.name === null ? [[1, secret] as const] : (versions ?? [])) {
+          const { info, ...rest } = newVersion(version, { ...current, ...attributes, secret: numbers });
+          const { createdAt, retired } = (await findVersion(writer, current.id, version))?.info ?? info;
+          await saveVersion(writer, current.id, { ...rest, info: { ...info, createdAt, retired } });
+        }
+        return { changes, event };
       }));
       if (applied) return { revision };
     }

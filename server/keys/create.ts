@@ -1,4 +1,4 @@
-// Named keys come into being here, by generation or import.
+// Named keys come into being here, by generation, import or adoption.
 import { randomUUID } from 'node:crypto';
 import { invalid } from '../../core/arguments.js';
 import { quote, rsaError } from '../../core/errors.js';
@@ -10,6 +10,7 @@ import type { Choice, KeyDump } from '../pool/protocol.js';
 import type { Services } from '../services.js';
 import { findKey, hasRequest, insertKey, saveVersion } from '../store/key-rows.js';
 import type { Reader } from '../store/store.js';
+import { tidily } from './devices.js';
 import { dueAt } from './policy.js';
 import { type KeyRecord, newRecord, newVersion } from './records.js';
 import { checkLabels, readUsages, scheduleFromNow } from './settings.js';
@@ -29,7 +30,7 @@ export function scopedRequestId({ store }: Services, caller: Caller, action: str
 
 function policyOf(settings: KeySettings__Output | null): Partial<KeyRecord> {
   return {
-    usages: settings?.usages.length ? readUsages(settings.usages) : ['sign', 'decrypt'],
+    usages: settings?.usages?.length ? readUsages(settings.usages) : ['sign', 'decrypt'],
     exportable: settings?.exportable ?? false,
     labels: checkLabels(Object.entries(settings?.labels ?? {})),
     jwks: settings?.jwks ?? false,
@@ -64,7 +65,9 @@ async function addKey(
     if (repeated) return repeated;
     const dump = await make(choice);
     const record = newRecord(randomUUID(), dump, { name, ...policy });
-    const version = newVersion(1, dump.secret, dump.flags);
+    const version = newVersion(1, dump);
+    if (version.object && record.exportable)
+      throw rsaError('RSAD_R_KEY_NOT_EXPORTABLE', 'a key in a device cannot be made exportable');
     if (record.rotation && !version.info.hasPrivateKey)
       throw rsaError('RSA_R_MISSING_PRIVATE_KEY', 'a public key cannot be rotated');
     return services.store.write(async (writer) => {
@@ -96,8 +99,10 @@ export function createKey(
   const bits = request.bits || 2048;
   checkGeneratedSize(bits, services.settings);
   const primes = request.primes && request.primes !== 2 ? request.primes : null;
-  return addKey(services, caller, 'CreateKey', request, (choice) =>
-    services.pool.run(caller, 'generate', { start: { choice }, bits, primes, e: null }),
+  return tidily(services, (made) =>
+    addKey(services, caller, 'CreateKey', request, (choice) =>
+      services.pool.run(caller, 'generate', { start: { choice }, bits, primes, e: null }).then(made),
+    ),
   );
 }
 
@@ -108,14 +113,20 @@ export function importKey(
 ): Promise<KeyRecord> {
   const { data, passphrase } = request;
   checkKeyFileSize(data);
-  return addKey(services, caller, 'ImportKey', request, (choice) =>
-    services.pool.run(caller, 'read', {
-      choice,
-      data,
-      passphrase,
-      encoding: 0,
-      check: true,
-      minBits: services.settings.minKeyBits,
-    }),
+  const input = { data, passphrase, encoding: 0, named: true, minBits: services.settings.minKeyBits };
+  return tidily(services, (made) =>
+    addKey(services, caller, 'ImportKey', request, (choice) =>
+      services.pool.run(caller, 'read', { choice, ...input }).then(made),
+    ),
+  );
+}
+
+/** Not `tidily`: the key was in the device before, and stays there if this fails. */
+export function adoptKey(services: Services, caller: Caller, request: ReceivedRequest<'AdoptKey'>): Promise<KeyRecord> {
+  const { uri, settings } = request;
+  const chosen =
+    settings?.method || settings?.engine ? settings : { ...(settings as KeySettings__Output), engine: 'pkcs11' };
+  return addKey(services, caller, 'AdoptKey', { ...request, settings: chosen }, (choice) =>
+    services.pool.run(caller, 'adopt', { choice, uri, minBits: services.settings.minKeyBits }),
   );
 }

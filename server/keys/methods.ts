@@ -11,10 +11,13 @@ const DEFAULTS = 'defaults';
 export class Methods {
   readonly catalog: Catalog;
   readonly #store: Store;
+  readonly #hints: Map<string, string>;
   #defaults: Defaults | undefined;
   #changes = 0;
 
-  constructor(store: Store, catalog: Catalog) {
+  /** `hints` says, by id, how to get each built-in engine that is not there. */
+  constructor(store: Store, catalog: Catalog, hints: Record<string, string>) {
+    this.#hints = new Map(Object.entries(hints));
     this.#store = store;
     this.catalog = catalog;
     store.onChange(({ kind }) => {
@@ -37,6 +40,11 @@ export class Methods {
     return this.catalog.engines.find((engine) => engine.id === id) ?? { id, name: '', method: null };
   }
 
+  /** Whether the method keeps its keys in a device. */
+  stores(name: string): boolean {
+    return this.catalog.storing.includes(name);
+  }
+
   method(name: string): MethodInfo {
     const method = this.describeMethod(name);
     if (!method.loaded) throw rsaError('RSAD_R_METHOD_NOT_FOUND', quote(name));
@@ -46,7 +54,7 @@ export class Methods {
   engine(id: string): EngineInfo {
     const engine = this.catalog.engines.find((candidate) => candidate.id === id);
     if (engine) return engine;
-    const hint = this.catalog.absent.find(([absent]) => absent === id)?.[1];
+    const hint = this.#hints.get(id);
     throw rsaError('ENGINE_R_NO_SUCH_ENGINE', `${quote(id)}${hint ? `; ${hint}` : ''}`);
   }
 

@@ -5,6 +5,7 @@ import { fingerprint } from '../../core/formats/key-info.js';
 import { EMPTY, isPrivate, type Material, primesOf } from '../../core/material.js';
 import { modulusOf } from '../../core/modulus.js';
 import type { Usage } from '../../proto/values.js';
+import type { DeviceObject } from '../store/object-rows.js';
 
 /** The part of a key that its RSA object shows, apart from its numbers. All versions share it. */
 export interface Attributes {
@@ -60,6 +61,8 @@ export interface VersionRecord {
   info: VersionInfo;
   /** Its numbers, from `encodeMaterial`. */
   secret: string;
+  /** When it is saved with new numbers: its private half in a device, or null if it has none. */
+  object?: DeviceObject | null;
 }
 
 const NUMBERS = new Set(['n', 'e', 'd', 'p', 'q', 'dmp1', 'dmq1', 'iqmp', 'r', 't']);
@@ -76,10 +79,17 @@ export function decodeMaterial(text: string): Material {
   };
 }
 
-export function newVersion(version: number, secret: string, flags: number): VersionRecord {
+export function objectOf({ method, secret }: { method: string; secret: string }): DeviceObject | null {
+  const { reference } = JSON.parse(secret) as { reference?: string };
+  return reference === undefined ? null : { method, reference };
+}
+
+export function newVersion(version: number, key: { secret: string; flags: number; method: string }): VersionRecord {
+  const { secret, flags } = key;
+  const object = objectOf(key);
   const material = decodeMaterial(secret);
   const empty = material.n === null;
-  const external = !empty && !isPrivate(material) && (flags & RSA_FLAG_EXT_PKEY) !== 0;
+  const external = object !== null || (!empty && !isPrivate(material) && (flags & RSA_FLAG_EXT_PKEY) !== 0);
   const info = {
     version,
     createdAt: Date.now(),
@@ -91,7 +101,7 @@ export function newVersion(version: number, secret: string, flags: number): Vers
     fingerprint: empty ? '' : fingerprint(material),
     jwk: empty ? null : encodePublicJwk(material),
   };
-  return { info, secret };
+  return { info, secret, object };
 }
 
 export function newRecord(id: string, attributes: Attributes, rest: Partial<KeyRecord>): KeyRecord {

@@ -1,10 +1,12 @@
 import { quote, rsaError } from '../../core/errors.js';
 import type { Caller } from '../access/principal.js';
+import type { KeyDump } from '../pool/protocol.js';
 import type { Services } from '../services.js';
 import { findVersion, hasRequest, saveVersion } from '../store/key-rows.js';
 import { refTo } from './cache.js';
 import { editKey } from './changes.js';
 import { scopedRequestId } from './create.js';
+import { tidily } from './devices.js';
 import { checkEnabled, nameOf } from './policy.js';
 import { type KeyRecord, newVersion, type VersionInfo } from './records.js';
 import { scheduleFromNow } from './settings.js';
@@ -31,7 +33,7 @@ export function rotateKey(
   { name, staged, requestId, scheduledFor }: Rotation,
 ): Promise<KeyRecord> {
   const request = scopedRequestId(services, caller, 'RotateKey', requestId);
-  return services.locks.run(`name ${name}`, async () => {
+  const rotate = async (made: (dump: KeyDump) => KeyDump): Promise<KeyRecord> => {
     const { record, info, snapshot } = await services.keys.load(refTo(name), caller.principal);
     if (request && (await services.store.read((reader) => hasRequest(reader, record.id, request)))) return record;
     checkEnabled(record);
@@ -41,23 +43,28 @@ export function rotateKey(
     // An imported key may be of a size that this server does not generate.
     const bits = Math.min(Math.max(info.bits, minGenerateBits), maxGenerateBits);
     const primes = info.primes > 2 && bits >= info.bits ? info.primes : null;
-    const dump = await services.pool.run(caller, 'generate', {
-      start: { successorOf: snapshot },
-      bits,
-      primes,
-      e: null,
-    });
+    const dump = await services.pool
+      .run(caller, 'generate', {
+        start: { successorOf: snapshot },
+        bits,
+        primes,
+        e: null,
+      })
+      .then(made);
 
     return editKey(services, caller, record, async (current, writer) => {
       if (request && (await hasRequest(writer, current.id, request))) return null;
       if (scheduledFor !== undefined && current.rotation?.nextAt !== scheduledFor) return null;
       checkEnabled(current);
-      // The new key may live in the old method's hardware.
-      if (dump.method !== current.method && newVersion(0, dump.secret, dump.flags).info.external) {
+      // The new version would be in the wrong method's device, or in none.
+      if (
+        dump.method !== current.method &&
+        [dump.method, current.method].some((method) => services.methods.stores(method))
+      ) {
         throw rsaError('RSAD_R_CONFLICT', `${quote(name)} changed its method during the rotation; try again`);
       }
       const version = current.latestVersion + 1;
-      const added = newVersion(version, dump.secret, dump.flags);
+      const added = newVersion(version, dump);
       await saveVersion(writer, current.id, added, request);
       return {
         changes: {
@@ -70,7 +77,8 @@ export function rotateKey(
         event: { action: 'RotateKey', version, details: { fingerprint: added.info.fingerprint, staged } },
       };
     });
-  });
+  };
+  return services.locks.run(`name ${name}`, () => tidily(services, rotate));
 }
 
 export function activateStaged(services: Services, caller: Caller, key: KeyRecord): Promise<KeyRecord> {

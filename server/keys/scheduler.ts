@@ -5,6 +5,7 @@ import { type Caller, Principal } from '../access/principal.js';
 import type { Services } from '../services.js';
 import { claimKey, deleteKey, extendLeases, findKey, keysByDueTime } from '../store/key-rows.js';
 import { leaseEnd } from './changes.js';
+import { removeAbandoned } from './devices.js';
 import { activateStaged, rotateKey } from './rotation.js';
 
 const BATCH = 200;
@@ -24,6 +25,9 @@ export class Scheduler {
   #wakeAt = Number.POSITIVE_INFINITY;
   #round: Promise<void> = Promise.resolve();
   #stopped = false;
+  /** Clients cannot renew their leases while the server or the database is down, so each gets a whole one after that. */
+  #owesGrace = true;
+  #removing = false;
 
   constructor(services: Services) {
     this.#services = services;
@@ -36,11 +40,7 @@ export class Scheduler {
     };
   }
 
-  async start(): Promise<void> {
-    // Clients could not renew their leases while the server was down. A full disk must not keep keys from signing.
-    await this.#services.store
-      .write((writer) => extendLeases(writer, leaseEnd(this.#services), null))
-      .catch((error) => this.#failed(error));
+  start(): void {
     this.#services.store.onChange(() => this.#wakeIn(AFTER_CHANGE_MS));
     this.#wakeIn(0);
   }
@@ -66,6 +66,7 @@ export class Scheduler {
         .then(() => this.#runDue())
         .catch((error) => {
           this.#failed(error);
+          this.#owesGrace = true;
           this.#wakeIn(AFTER_FAILURE_MS);
         });
     }, delay).unref();
@@ -73,6 +74,10 @@ export class Scheduler {
 
   async #runDue(): Promise<void> {
     if (this.#stopped) return;
+    if (this.#owesGrace)
+      await this.#services.store.write((writer) => extendLeases(writer, leaseEnd(this.#services), null));
+    this.#owesGrace = false;
+    this.#removeObjects();
     const keys = await this.#services.store.read((reader) => keysByDueTime(reader, BATCH));
     const due = keys.filter(({ dueAt }) => dueAt <= Date.now());
     if (due.length === 0) {
@@ -83,6 +88,20 @@ export class Scheduler {
     for (const { id, name } of due)
       if (name !== null && !this.#stopped) await this.#tend(id).catch((error) => this.#failed(error, name));
     this.#wakeIn(AFTER_CHANGE_MS);
+  }
+
+  /** Beside the other work, since a device may be slow or away. */
+  #removeObjects(): void {
+    if (this.#removing) return;
+    this.#removing = true;
+    removeAbandoned(this.#services, this.#caller)
+      .then(
+        (more) => more && this.#wakeIn(AFTER_CHANGE_MS),
+        (error) => this.#failed(error),
+      )
+      .finally(() => {
+        this.#removing = false;
+      });
   }
 
   async #collect(keys: { id: string; name: string | null }[]): Promise<void> {

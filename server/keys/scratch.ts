@@ -28,7 +28,7 @@ export async function storeScratchKey(
       throw rsaError('RSAD_R_QUOTA_EXCEEDED', `a principal may hold ${scratchQuota} scratch keys; RSA_free some`);
     }
     await insertKey(writer, record, leaseEnd(services));
-    await saveVersion(writer, record.id, newVersion(1, dump.secret, dump.flags));
+    await saveVersion(writer, record.id, newVersion(1, dump));
   });
   return {
     key: { name: '', id: record.id, version: 0, revision: record.revision },

@@ -16,7 +16,8 @@ const NOT_FOUND: Reply = { status: 404, body: 'not found\n' };
 const IDLE_MS = 30_000;
 
 /** A key that does not publish is answered like one that does not exist. */
-async function jwks({ keys, settings }: Services, name: string): Promise<Reply> {
+async function jwks({ keys, settings, follower }: Services, name: string): Promise<Reply> {
+  if (follower?.mustWait(0)) await follower.admit(0);
   try {
     const { record, versions } = await keys.liveVersions(refTo(name), null);
     if (!record.jwks || stateOf(record) !== 'enabled') return NOT_FOUND;

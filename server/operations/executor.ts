@@ -59,11 +59,11 @@ class Execution implements OperationWork {
   }
 
   again(): void {
-    const { keys } = this.#services;
+    const { keys, follower } = this.#services;
     const { principal } = this.caller;
     const ref = this.#search && this.#ref ? { ...this.#ref, version: this.#search.version } : this.#ref;
     try {
-      const lapse = principal.lapse();
+      const lapse = principal.lapse() ?? follower?.problem();
       if (lapse) throw lapse;
       this.#needs = needsOf(this.args);
       if (ref?.name) principal.require(this.#needs.action, ref.name);

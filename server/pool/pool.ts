@@ -7,7 +7,6 @@ import { type RsaError, rsaError } from '../../core/errors.js';
 import type { Caller } from '../access/principal.js';
 import type { Settings } from '../config/settings.js';
 import { StartError } from '../start-error.js';
-import type { ExIndexes } from '../store/ex-index-rows.js';
 import type { Change } from '../store/store.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { Lane, STOPPING, type Work } from './lane.js';
@@ -24,6 +23,7 @@ import {
   type OperationsResult,
   type Outcome,
   type WorkerMessage,
+  type WorkerSetup,
 } from './protocol.js';
 import { Threads, type WorkerLost } from './threads.js';
 
@@ -46,7 +46,16 @@ interface JobWork extends Work {
 
 type LaneName = 'operations' | 'background';
 
-const BACKGROUND_JOBS: ReadonlySet<JobName> = new Set(['generate', 'read', 'write', 'check']);
+const BACKGROUND_JOBS: ReadonlySet<JobName> = new Set([
+  'generate',
+  'read',
+  'write',
+  'check',
+  'moveIn',
+  'adopt',
+  'destroyObject',
+  'listObjects',
+]);
 const BACKGROUND_CAPACITY = 2048;
 /** A job's cost grows with its input, which bounds the memory that the queue holds. */
 const JOB_BYTES_PER_COST = 16 * 1024;
@@ -71,16 +80,18 @@ export class Pool {
   readonly #settings: Settings;
   readonly #metrics: Metrics;
   readonly #log: Logger;
+  /** Marks the keys that this store makes in a device. It is known only once the workers are running. */
+  storeId = '';
   #nextJob = 0;
   #lastPlugin = '';
   #state: 'starting' | 'running' | 'closed' = 'starting';
 
-  constructor(settings: Settings, exIndexes: ExIndexes, metrics: Metrics, log: Logger) {
+  constructor(settings: Settings, given: Pick<WorkerSetup, 'exIndexes' | 'pkcs11'>, metrics: Metrics, log: Logger) {
     this.#settings = settings;
     this.#metrics = metrics;
     this.#log = log;
     const { workers, plugin, queueSize } = settings;
-    const setup = { plugins: plugin, exIndexes, channel: this.#channel.name };
+    const setup = { plugins: plugin, ...given, channel: this.#channel.name };
     const threads = (name: LaneName): Threads =>
       new Threads({
         count: workers,
@@ -110,7 +121,7 @@ export class Pool {
   async start(): Promise<Catalog> {
     const describe = (): Promise<JobResult> =>
       this.#threads.operations.run(
-        (control) => ({ control, job: 'describe', input: null, id: 0 }),
+        (control) => ({ control, job: 'describe', input: null, id: 0, storeId: '' }),
         START_TIMEOUT_MS,
         () => START_TIMEOUT_MS,
       );
@@ -170,7 +181,7 @@ export class Pool {
 
   /** Sends queued operations that a change may forbid back through their checks, and has workers drop destroyed keys. */
   onChange(change: Change): void {
-    if (change.kind === 'defaults' || (change.kind === 'key' && !change.restricts)) return;
+    if (change.kind === 'defaults' || change.kind === 'objects' || (change.kind === 'key' && !change.restricts)) return;
     const affected = (work: OperationWork | JobWork): boolean => {
       if (!work.mergeable) return false;
       if (change.kind === 'principal') return work.caller.principal.lapse() !== null;
@@ -228,7 +239,7 @@ export class Pool {
           this.#listeners.set(id, (stage, n) =>
             caller.isGone() ? Atomics.store(control, CONTROL.cancelled, 1) : onProgress?.(stage, n),
           );
-          return { control, job, input, id };
+          return { control, job, input, id, storeId: this.storeId };
         },
         limit,
         patience,

@@ -3,11 +3,14 @@ import { RsaError } from '../../core/errors.js';
 import type { ErrorCode } from '../../core/reasons.js';
 import type { PluginSpec } from '../config/kinds.js';
 import type { Attributes } from '../keys/records.js';
+import type { TokenSetup } from '../pkcs11/token.js';
 import type { ExIndexes } from '../store/ex-index-rows.js';
+import type { DeviceObject } from '../store/object-rows.js';
 
 export interface WorkerSetup {
   plugins: PluginSpec[];
   exIndexes: ExIndexes;
+  pkcs11: TokenSetup | null;
   /** The BroadcastChannel that carries the ids of keys to drop. */
   channel: string;
 }
@@ -46,8 +49,8 @@ export interface Defaults {
 export interface Catalog {
   methods: MethodInfo[];
   engines: EngineInfo[];
-  /** Built-in engines that are not available, each with what to do about it. */
-  absent: [id: string, hint: string][];
+  /** The methods that keep their keys in a device. */
+  storing: string[];
   defaults: Defaults;
   /** The ex_data indexes that the plugins reserved for the first time. */
   newIndexes: [name: string, idx: number][];
@@ -62,6 +65,11 @@ export interface Jobs {
   initEngine: [{ id: string }, null];
   create: [{ choice: Choice }, KeyDump];
   move: [{ key: KeySnapshot; choice: Choice }, KeyDump];
+  /** As `move`, and then hands the key to the new method's device. */
+  moveIn: Jobs['move'];
+  adopt: [{ choice: Choice; uri: string; minBits: number }, KeyDump];
+  destroyObject: [DeviceObject, null];
+  listObjects: [{ method: string }, { reference: string; createdAt: number }[]];
   copy: [{ key: KeySnapshot; choice: Choice; part: 'public' | 'private' | 'whole' }, KeyDump];
   /** `primes` is null for RSA_generate_key_ex. */
   generate: [
@@ -73,8 +81,9 @@ export interface Jobs {
     },
     KeyDump,
   ];
+  /** A named key is checked, and handed to its method's device. */
   read: [
-    { choice: Choice; data: Uint8Array; passphrase: Uint8Array; encoding: number; check: boolean; minBits: number },
+    { choice: Choice; data: Uint8Array; passphrase: Uint8Array; encoding: number; named: boolean; minBits: number },
     KeyDump,
   ];
   write: [{ key: KeySnapshot; encoding: number; cipher: string; passphrase: Uint8Array }, Uint8Array];
@@ -134,7 +143,7 @@ export interface OperationsResult extends Packed {
 
 export type Task = { control: Int32Array } & (
   | { operations: OperationsTask }
-  | { job: JobName; input: unknown; id: number }
+  | { job: JobName; input: unknown; id: number; storeId: string }
 );
 
 export type JobResult = { value: unknown } | { error: PlainError };

@@ -1,9 +1,18 @@
 import type { Database, Dialect } from './schema.js';
 
+/** How a replica hears of the others' writes. */
+export interface Shared {
+  readonly db: Database;
+  /** Returns the way to stop. */
+  listen(heard: () => void): () => void;
+}
+
 /** What differs between the databases. */
 export interface Backend {
   readonly dialect: Dialect;
   readonly db: Database;
+  /** Only where several servers may share the store. */
+  readonly shared?: Shared;
   /** A transaction that runs alone, across all replicas, and is durable once it resolves. */
   write<T>(work: (tx: Database) => Promise<T>): Promise<T>;
   /** A view of one moment, which does not hold up other work. */

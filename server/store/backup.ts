@@ -24,6 +24,7 @@ const TABLES = {
   ex_indexes: ['idx'],
   keys: ['id'],
   key_versions: ['key_id', 'version'],
+  key_objects: ['reference'],
   audit_events: ['sequence'],
 } as const;
 
@@ -71,6 +72,8 @@ async function* framesOf(reader: Reader): AsyncGenerator<Frame> {
       if (table === 'keys') {
         rows = page.filter(({ name }) => name !== null);
         for (const { id, name } of rows) names.set(id, name as string);
+      } else if (table === 'key_objects') {
+        rows = page.filter(({ key_id }) => names.has(key_id));
       } else if (table === 'key_versions') {
         rows = page.filter(({ key_id }) => names.has(key_id));
         for (const row of rows as Tables['key_versions'][])

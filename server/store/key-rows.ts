@@ -1,4 +1,5 @@
 import type { KeyRecord, VersionInfo, VersionRecord } from '../keys/records.js';
+import { bindObject } from './object-rows.js';
 import type { Tables } from './schema.js';
 import type { Place } from './sealer.js';
 import type { Reader, Writer } from './store.js';
@@ -168,7 +169,7 @@ export async function hasRequest({ db }: Reader, id: string, requestId: string):
 export async function saveVersion(
   writer: Writer,
   id: string,
-  { info, secret }: VersionRecord,
+  { info, secret, object }: VersionRecord,
   requestId: string | null = null,
 ): Promise<void> {
   const retired = Number(info.retired);
@@ -182,4 +183,5 @@ export async function saveVersion(
     .values({ key_id: id, version: info.version, request_id: requestId, ...values })
     .onConflict((on) => on.columns(['key_id', 'version']).doUpdateSet(values))
     .execute();
+  if (object !== undefined) await bindObject(writer, id, info.version, object);
 }

@@ -4,9 +4,11 @@ import { existsSync } from 'node:fs';
 import { installAdmin, prepareAdminToken } from '../access/admin-token.js';
 import type { Settings } from '../config/settings.js';
 import { renameDurably } from '../files.js';
+import { isWrappedByToken, masterKeyInToken } from '../pkcs11/setup.js';
 import { attempt, StartError } from '../start-error.js';
 import { appendEvents, startChain } from './audit-chain.js';
 import type { Location } from './backend.js';
+import { logChanges } from './change-log.js';
 import { type ExIndexes, readExIndexes } from './ex-index-rows.js';
 import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from './master-key.js';
 import { type Database, type Dialect, FORMAT_VERSION, migrate, readMeta, writeMeta } from './schema.js';
@@ -26,7 +28,10 @@ export interface Inspection {
 }
 
 export async function locate(settings: Settings): Promise<Location> {
-  return new SqliteLocation(settings.dataDir);
+  const { store, dataDir } = settings;
+  return store
+    ? attempt('use the setting --store', async () => new (await import('./postgres.js')).PostgresLocation(store))
+    : new SqliteLocation(dataDir);
 }
 
 export async function unwrapDataKey(
@@ -34,6 +39,14 @@ export async function unwrapDataKey(
   wrapped: string,
   what: string,
 ): Promise<{ dataKey: Buffer; underPendingKey: boolean }> {
+  if (settings.pkcs11MasterKey) {
+    const master = await masterKeyInToken(settings, settings.pkcs11MasterKey);
+    const dataKey = master.unwrap(wrapped);
+    if (!dataKey) throw new StartError(`${master.description} is missing, or is the wrong one for ${what}.`);
+    return { dataKey, underPendingKey: false };
+  }
+  if (isWrappedByToken(wrapped))
+    throw new StartError(`The master key for ${what} is in a token; name it with --pkcs11-master-key.`);
   const path = masterKeyPath(settings);
   if (!existsSync(path))
     throw new StartError(`The master key ${path} is missing, and ${what} cannot be opened without it.`);
@@ -69,7 +82,8 @@ export function inspectStore(location: Location, settings: Settings): Promise<In
 }
 
 /** The master key that was provided for a new store, or null if one is to be made. */
-export async function providedMasterKey(settings: Settings): Promise<MasterKey | null> {
+async function providedMasterKey(settings: Settings): Promise<MasterKey | null> {
+  if (settings.pkcs11MasterKey) return masterKeyInToken(settings, settings.pkcs11MasterKey);
   const path = masterKeyPath(settings);
   return settings.masterKeyFile || existsSync(path) ? readMasterKey(path) : null;
 }
@@ -103,11 +117,12 @@ export function openStore(
     if (underPendingKey) renameDurably(pendingPath(masterKeyPath(settings)), masterKeyPath(settings));
     const backend = location.open();
     try {
+      // In the transaction, so that replicas which start together migrate once.
       await backend.write(async (tx) => migrate(tx, backend.dialect, Number(await readMeta(tx, 'format'))));
     } catch (error) {
       await backend.close();
       throw error;
     }
-    return new Store(backend, dataKey, [appendEvents]);
+    return new Store(backend, dataKey, backend.shared ? [appendEvents, logChanges] : [appendEvents]);
   });
 }

@@ -16,6 +16,8 @@ export interface Tables {
     info: Uint8Array;
     secret: Uint8Array;
   };
+  /** Private keys that live in devices. One with no `key_id` is waiting to be removed from its device. */
+  key_objects: { reference: string; method: string; key_id: string | null; version: number };
   /** `credential` is a token's keyed hash, or a certificate's identity. */
   principals: { name: string; credential: string; record: Uint8Array };
   ex_indexes: { idx: number; name: string | null };
@@ -40,6 +42,10 @@ const MIGRATIONS: Migration[] = [
       key_id text not null references keys (id) on delete cascade, version integer not null, retired integer not null,
       request_id text, info ${bytes} not null, secret ${bytes} not null, primary key (key_id, version))`,
     'create index key_versions_by_request on key_versions (key_id, request_id) where request_id is not null',
+    `create table key_objects (
+      reference text primary key, method text not null, key_id text references keys (id) on delete set null,
+      version integer not null)`,
+    'create index key_objects_by_key on key_objects (key_id)',
     `create table principals (name ${name} primary key, credential text not null unique, record ${bytes} not null)`,
     'create table ex_indexes (idx integer primary key, name text unique)',
     'create table audit_events (sequence bigint primary key, event text not null, mac text not null)',

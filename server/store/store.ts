@@ -8,6 +8,8 @@ export type Change =
   | { kind: 'key'; id: string; name: string | null; restricts: boolean; destroyed: boolean }
   | { kind: 'principal'; credential: string }
   | { kind: 'defaults' }
+  /** A device has something to remove. */
+  | { kind: 'objects' }
   /** Anything may have changed. */
   | { kind: 'all' };
 
@@ -44,6 +46,8 @@ export class Reader {
 export class Writer extends Reader {
   readonly changes: Change[] = [];
   readonly events: Event[] = [];
+  /** Its place in a shared store's change log. */
+  sequence = 0;
 }
 
 /** Runs in each write's transaction, after its work. */
@@ -61,6 +65,8 @@ export class Store {
   readonly backend: Backend;
   readonly dataKey: Buffer;
   readonly sealer: Sealer;
+  /** The newest entry that this server has put in a shared store's change log. */
+  written = 0;
   readonly #reader: Reader;
   readonly #hooks: CommitHook[];
   readonly #changeListeners: ((change: Change) => void)[] = [];
@@ -112,6 +118,7 @@ export class Store {
         for (const hook of this.#hooks) await hook(writer);
         return value;
       });
+      this.written = Math.max(this.written, writer?.sequence ?? 0);
       for (const event of writer?.events ?? []) for (const listener of this.#eventListeners) listener(event);
       return result;
     } catch (error) {

@@ -18,6 +18,7 @@ export class Metrics {
   readonly workerKeyLookups = { hit: 0, miss: 0 };
   readonly #lanes = new Map<string, () => LaneState>();
   ready = false;
+  staleSeconds = (): number => 0;
 
   readonly requests = this.#counter('rsad_requests_total', 'RPCs that ended, by gRPC status.', ['rpc', 'status']);
   readonly workerRestarts = this.#counter(
@@ -66,6 +67,13 @@ export class Metrics {
     this.#computed(Gauge, 'rsad_queue_depth', 'Items that wait for a worker.', ['lane'], byLane('depth'));
     this.#computed(Gauge, 'rsad_workers', 'The most workers that a lane has.', ['lane'], byLane('threads'));
     this.#computed(Gauge, 'rsad_workers_busy', 'Workers that have a task now.', ['lane'], byLane('busy'));
+    this.#computed(
+      Gauge,
+      'rsad_store_staleness_seconds',
+      "Time since this replica last read a shared store's changes.",
+      [],
+      () => [[{}, this.staleSeconds()]],
+    );
     this.#computed(Gauge, 'rsad_ready', '1 while the server is ready for calls.', [], () => [[{}, Number(this.ready)]]);
     this.#computed(Counter, 'rsad_key_cache_lookups_total', 'Lookups in the key caches.', ['cache', 'result'], () =>
       Object.entries({ server: this.keyLookups, worker: this.workerKeyLookups }).flatMap(([cache, counts]) =>

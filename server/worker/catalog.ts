@@ -24,7 +24,7 @@ function describeMethod(method: RSA_METHOD): MethodInfo {
 }
 
 /** Call it once, after the plugins have loaded. */
-export function describeCatalog(): Pick<Catalog, 'methods' | 'engines' | 'defaults'> {
+export function describeCatalog(): Pick<Catalog, 'methods' | 'engines' | 'defaults' | 'storing'> {
   // A plugin may have made its method the default without registering it.
   registerMethod(RSA_get_default_method());
   const { registered, current } = engineTable();
@@ -38,7 +38,8 @@ export function describeCatalog(): Pick<Catalog, 'methods' | 'engines' | 'defaul
     const method = ENGINE_get_RSA(engine);
     return { id: engine.id ?? '', name: ENGINE_get_name(engine) ?? '', method: method && describeMethod(method) };
   });
-  return { methods: knownMethods().map(describeMethod), engines, defaults };
+  const storing = knownMethods().flatMap((method) => (methodState(method).extensions.storage ? method.name : []));
+  return { methods: knownMethods().map(describeMethod), engines, defaults, storing };
 }
 
 export function loadedEngine(id: string, remedy: string): ENGINE {

@@ -14,6 +14,7 @@ import { Encoding } from '../../proto/generated/types/rsad/v1/Encoding.js';
 import { checkExistingSize } from '../keys/sizes.js';
 import type { Jobs, KeyDump } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';
+import { storeInDevice } from './devices.js';
 import { dumpKey, loadKey, using } from './keys.js';
 
 const READERS: Record<number, (data: Uint8Array, passphrase: Uint8Array | null) => core.RSA> = {
@@ -25,7 +26,7 @@ const READERS: Record<number, (data: Uint8Array, passphrase: Uint8Array | null) 
   [Encoding.ENCODING_SPKI_PEM]: core.PEM_read_bio_RSA_PUBKEY,
 };
 
-export function readFile({ choice, data, passphrase, encoding, check, minBits }: Jobs['read'][0]): KeyDump {
+export function readFile({ choice, data, passphrase, encoding, named, minBits }: Jobs['read'][0]): KeyDump {
   const secret = passphrase.length > 0 ? passphrase : null;
   const implementation = implementationOf(choice);
   if (encoding !== Encoding.ENCODING_UNSPECIFIED) {
@@ -37,12 +38,12 @@ export function readFile({ choice, data, passphrase, encoding, check, minBits }:
   }
   const found = readMaterial(data, secret);
   checkExistingSize(modulusOf(found).bits, minBits);
-  if (check) checkPublicHalf(found);
+  if (named) checkPublicHalf(found);
   const method = 'method' in implementation ? implementation.method : core.ENGINE_get_RSA(implementation.engine);
   const unchecked = method !== null && (core.RSA_meth_get_flags(method) & core.RSA_METHOD_FLAG_NO_CHECK) !== 0;
   const material = unchecked ? found : withCrt(found);
-  if (check && !unchecked) checkPair(material);
-  return using(keyFrom(material, implementation), dumpKey);
+  if (named && !unchecked) checkPair(material);
+  return using(keyFrom(material, implementation), named ? storeInDevice : dumpKey);
 }
 
 export function writeFile({ key, encoding, cipher, passphrase }: Jobs['write'][0]): Uint8Array {

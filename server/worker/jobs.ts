@@ -8,7 +8,8 @@ import { type Implementation, newKey, setImplementation } from '../../core/life-
 import { EMPTY } from '../../core/material.js';
 import { decodeMaterial, encodeMaterial } from '../keys/records.js';
 import type { JobName, Jobs, KeyDump, KeySnapshot } from '../pool/protocol.js';
-import { applyDefaults, implementationOf, loadedEngine } from './catalog.js';
+import { applyDefaults, implementationOf, loadedEngine, loadedMethod } from './catalog.js';
+import { adopt, storeInDevice, withStorage } from './devices.js';
 import { readFile, writeFile } from './files.js';
 import { dumpKey, loadKey, storedImplementation, using } from './keys.js';
 
@@ -53,6 +54,13 @@ const copy: Job<'copy'> = ({ key, choice, part }): KeyDump => {
   return { ...dump, exData: { ...key.exData, ...dump.exData } };
 };
 
+function move({ key, choice }: Jobs['move'][0], dump: (rsa: core.RSA) => KeyDump): KeyDump {
+  return using(loadAnyway(key), (rsa) => {
+    setImplementation(rsa, implementationOf(choice));
+    return dump(rsa);
+  });
+}
+
 export const JOBS: { [N in Exclude<JobName, 'describe'>]: Job<N> } = {
   defaultEngine({ defaults }) {
     applyDefaults(defaults);
@@ -65,11 +73,14 @@ export const JOBS: { [N in Exclude<JobName, 'describe'>]: Job<N> } = {
     return null;
   },
   create: ({ choice }) => using(newKey(implementationOf(choice)), dumpKey),
-  move: ({ key, choice }) =>
-    using(loadAnyway(key), (rsa) => {
-      setImplementation(rsa, implementationOf(choice));
-      return dumpKey(rsa);
-    }),
+  move: (input) => move(input, dumpKey),
+  moveIn: (input) => move(input, storeInDevice),
+  adopt,
+  destroyObject({ method, reference }) {
+    withStorage(loadedMethod(method, 'remove its keys by hand'), (storage) => storage.destroy(reference));
+    return null;
+  },
+  listObjects: ({ method }) => withStorage(loadedMethod(method, 'choose another'), (storage) => storage.list()),
   copy,
   generate,
   read: readFile,

@@ -1,6 +1,7 @@
 // A Piscina worker's entry point.
 import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
 import { fail } from '../../core/error-queue.js';
+import * as core from '../../core/index.js';
 import {
   type Catalog,
   CONTROL,
@@ -18,14 +19,16 @@ import { dropKey } from './keys.js';
 import { runOperations } from './operations.js';
 import { loadPlugins } from './plugins.js';
 
-const { plugins, exIndexes, channel } = workerData as WorkerSetup;
+const { plugins, exIndexes, pkcs11, channel } = workerData as WorkerSetup;
 
 let catalog: Catalog | undefined;
 /** Kept, not thrown: Piscina would answer a worker that fails to load with another, and no word of why. */
 let loadError: PlainError | undefined;
+let storeId = '';
 try {
+  if (pkcs11) (await import('../pkcs11/engine.js')).addPkcs11Engine(core, pkcs11, () => storeId);
   const newIndexes = await loadPlugins(plugins, exIndexes);
-  catalog = { ...describeCatalog(), absent: [], newIndexes };
+  catalog = { ...describeCatalog(), newIndexes };
 } catch (error) {
   loadError = toPlain(error);
 }
@@ -39,6 +42,7 @@ export default function run(task: Task): OperationsResult | JobResult {
   Atomics.add(control, CONTROL.heartbeat, 1);
   if (loadError) return { error: loadError };
   if (task.job === 'describe') return { value: catalog };
+  storeId = task.storeId;
   const progress = (stage: number, n: number): void => {
     Atomics.add(control, CONTROL.heartbeat, 1);
     if (Atomics.load(control, CONTROL.cancelled)) fail('RSAD_R_CANCELLED', 'the caller left');

@@ -30,7 +30,7 @@ const NEEDS = {
   own: 'NewRsa RenewLeases NewExIndex DecodeKey ListMethods GetMethod GetDefaults ListEngines GetEngine InitEngine ListKeys WhoAmI',
   any: 'UpRef Free GetSize GetPrimeCount GetNumbers GetKeyMethod TestFlags EncodePublicKey CopyPublicKey GetKey ListKeyVersions',
   admin:
-    'SetDefaultMethod ChangeEngineTable CreatePrincipal ListPrincipals RevokePrincipal ListAuditEvents VerifyAudit Backup',
+    'SetDefaultMethod ChangeEngineTable CreatePrincipal ListPrincipals RevokePrincipal ListAuditEvents VerifyAudit Backup AdoptKey FindOrphans',
   sign: 'Sign SignPss SignJwt CreateCsr Batch Stream',
   verify: 'Verify VerifyPss PublicDecrypt',
   encrypt: 'PublicEncrypt',

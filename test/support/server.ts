@@ -95,7 +95,7 @@ export async function serve({
   const [command, ...rest] = [...through, process.execPath, CLI, 'serve', ...flags];
   const child = launch(command, rest, { env });
   const { address, http, exited, output } = await whenReady(child);
-  const token = () => readFileSync(join(dataDir, 'admin.token'), 'utf8').trim();
+  const token = () => readFileSync(env?.RSAD_ADMIN_TOKEN_FILE ?? join(dataDir, 'admin.token'), 'utf8').trim();
   const metrics = async () => (await fetch(`http://${http}/metrics`)).text();
   return {
     ...{ address, http, dataDir, child, output, token, metrics },

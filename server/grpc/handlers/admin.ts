@@ -1,6 +1,7 @@
 import type { Principal } from '../../../proto/generated/types/rsad/v1/Principal.js';
 import { toTimestamp } from '../../../proto/values.js';
 import { createPrincipal, revokePrincipal } from '../../access/principals.js';
+import { findOrphans } from '../../keys/devices.js';
 import { Page } from '../../pages.js';
 import type { Services } from '../../services.js';
 import { listEvents, verifyChain } from '../../store/audit-chain.js';
@@ -11,6 +12,8 @@ import type { ServiceHandlers } from './types.js';
 /** Below the 4 MiB that gRPC clients accept by default. */
 const BACKUP_PART_BYTES = 1024 * 1024;
 const NAMES_PER_PART = 5000;
+/** A younger key may be one that is being created now. */
+const ORPHAN_AGE_SECONDS = 900;
 
 function toPrincipal({ name, allow, certificate, createdAt, expiresAt }: PrincipalRecord): Principal {
   return {
@@ -22,7 +25,8 @@ function toPrincipal({ name, allow, certificate, createdAt, expiresAt }: Princip
   };
 }
 
-export function adminHandlers({ store }: Services): ServiceHandlers<'AdminService'> {
+export function adminHandlers(services: Services): ServiceHandlers<'AdminService'> {
+  const { store } = services;
   return {
     WhoAmI: (_request, caller) => ({ principal: toPrincipal(caller.principal.record) }),
     async CreatePrincipal(request, caller) {
@@ -47,6 +51,10 @@ export function adminHandlers({ store }: Services): ServiceHandlers<'AdminServic
         details: JSON.stringify(details ?? {}),
       }));
       return { events, nextPageToken };
+    },
+    async FindOrphans({ engine, minAgeSeconds, destroy }, caller) {
+      const found = await findOrphans(services, caller, engine, minAgeSeconds?.value ?? ORPHAN_AGE_SECONDS, destroy);
+      return { orphans: found.map(({ reference, createdAt }) => ({ reference, createTime: toTimestamp(createdAt) })) };
     },
     VerifyAudit: ({ earlierHead }) => store.snapshot((reader) => verifyChain(reader, earlierHead)),
     async Backup(_request, caller, send) {

@@ -36,7 +36,7 @@ export function encodingHandlers(services: Services): ServiceHandlers<'EncodingS
         data,
         passphrase,
         encoding,
-        check: false,
+        named: false,
         minBits: settings.minKeyBits,
       };
       return storeScratchKey(services, caller, await pool.run(caller, 'read', input));

@@ -2,7 +2,7 @@ import type { Key } from '../../../proto/generated/types/rsad/v1/Key.js';
 import type { KeyVersion } from '../../../proto/generated/types/rsad/v1/KeyVersion.js';
 import { KEY_STATES, toEnum, toTimestamp, USAGES, VERSION_STATES } from '../../../proto/values.js';
 import { refTo } from '../../keys/cache.js';
-import { createKey, importKey } from '../../keys/create.js';
+import { adoptKey, createKey, importKey } from '../../keys/create.js';
 import { listKeys } from '../../keys/list.js';
 import { disableKey, enableKey, restoreKey, scheduleDeletion, updateKey } from '../../keys/manage.js';
 import { stateOf, versionStateOf } from '../../keys/policy.js';
@@ -62,6 +62,7 @@ export function keyHandlers(services: Services): ServiceHandlers<'KeyService'> {
   return {
     CreateKey: (request, caller) => describe(createKey(services, caller, request)),
     ImportKey: (request, caller) => describe(importKey(services, caller, request)),
+    AdoptKey: (request, caller) => describe(adoptKey(services, caller, request)),
     UpdateKey: (request, caller) => describe(updateKey(services, caller, request)),
     RotateKey: (request, caller) => describe(rotateKey(services, caller, request)),
     DisableKey: ({ name }, caller) => describe(disableKey(services, caller, name)),

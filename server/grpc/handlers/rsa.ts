@@ -1,6 +1,8 @@
 import { asExIndex, invalid } from '../../../core/arguments.js';
 import { reworkKey } from '../../keys/changes.js';
+import { tidily } from '../../keys/devices.js';
 import { withExData } from '../../keys/ex-data.js';
+import { moveKey } from '../../keys/move.js';
 import { checkScratch } from '../../keys/policy.js';
 import { changeReferences, renewLeases, storeScratchKey } from '../../keys/scratch.js';
 import { checkGeneratedSize } from '../../keys/sizes.js';
@@ -25,16 +27,14 @@ export function rsaHandlers(services: Services): ServiceHandlers<'RsaService'> {
     RenewLeases: ({ ids }, caller) => renewLeases(services, caller, ids),
     async GenerateKey({ key, bits, e, multiPrime, primes }, caller, send) {
       const report = (stage: number, n: number): void => void send({ stage, n }).catch(() => {});
-      const changed = await reworkKey(services, caller, key, { action: 'GenerateKey' }, ({ record, snapshot }) => {
-        checkScratch(record);
-        checkGeneratedSize(bits, services.settings);
-        return pool.run(
-          caller,
-          'generate',
-          { start: { key: snapshot }, bits, primes: multiPrime || primes ? primes : null, e: fromWire(e) },
-          report,
-        );
-      });
+      const input = { bits, primes: multiPrime || primes ? primes : null, e: fromWire(e) };
+      const changed = await tidily(services, (made) =>
+        reworkKey(services, caller, key, { action: 'GenerateKey' }, ({ record, snapshot }) => {
+          checkScratch(record);
+          checkGeneratedSize(bits, services.settings);
+          return pool.run(caller, 'generate', { start: { key: snapshot }, ...input }, report).then(made);
+        }),
+      );
       await send(changed);
     },
     async CheckKey({ key }, caller) {
@@ -50,10 +50,7 @@ export function rsaHandlers(services: Services): ServiceHandlers<'RsaService'> {
     },
     async SetKeyMethod({ key, method, engine }, caller) {
       if (!method && !engine) invalid('a method or an engine', 'given');
-      const choice = await methods.choose(caller, { method, engine });
-      return reworkKey(services, caller, key, { action: 'SetKeyMethod', details: choice }, ({ snapshot }) =>
-        pool.run(caller, 'move', { key: snapshot, choice }),
-      );
+      return moveKey(services, caller, key, await methods.choose(caller, { method, engine }));
     },
     TestFlags: async ({ key, flags }, caller) => ({
       flags: (await keys.load(key, caller.principal)).record.flags & flags,

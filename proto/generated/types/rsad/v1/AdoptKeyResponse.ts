@@ -1,0 +1,11 @@
+// Original file: proto/rsad/v1/key_service.proto
+
+import type { Key as _rsad_v1_Key, Key__Output as _rsad_v1_Key__Output } from '../../rsad/v1/Key.js';
+
+export interface AdoptKeyResponse {
+  'key'?: (_rsad_v1_Key | null);
+}
+
+export interface AdoptKeyResponse__Output {
+  'key': (_rsad_v1_Key__Output | null);
+}

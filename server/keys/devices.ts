@@ -1,0 +1,83 @@
+// Keeps the store and the devices that hold keys in agreement.
+import { quote, rsaError } from '../../core/errors.js';
+import type { Caller } from '../access/principal.js';
+import type { KeyDump } from '../pool/protocol.js';
+import type { Services } from '../services.js';
+import {
+  abandonedObjects,
+  abandonObjects,
+  type DeviceObject,
+  forgetObject,
+  isKnownObject,
+} from '../store/object-rows.js';
+import { objectOf } from './records.js';
+
+const BATCH = 50;
+
+/**
+ * Runs `work`, which reports each key that a worker gives it. Whatever those put in a device and the store did not
+ * then take, because the work failed or lost a race, is marked for removal.
+ */
+export async function tidily<T>(
+  { store }: Services,
+  work: (made: (dump: KeyDump) => KeyDump) => Promise<T>,
+): Promise<T> {
+  const objects: DeviceObject[] = [];
+  try {
+    return await work((dump) => {
+      const object = objectOf(dump);
+      if (object) objects.push(object);
+      return dump;
+    });
+  } finally {
+    // If this fails too, the object is an orphan, which can be listed.
+    if (objects.length > 0) await store.write((writer) => abandonObjects(writer, objects)).catch(() => {});
+  }
+}
+
+/** True if there may be more. */
+export async function removeAbandoned({ store, pool, methods }: Services, caller: Caller): Promise<boolean> {
+  if (methods.catalog.storing.length === 0) return false;
+  const objects = await store.read((reader) => abandonedObjects(reader, methods.catalog.storing, BATCH));
+  for (const object of objects) {
+    await pool.run(caller, 'destroyObject', object);
+    await store.write((writer) => forgetObject(writer, object.reference));
+  }
+  return objects.length > 0;
+}
+
+/**
+ * The keys that this store made in a device and does not know. They are never removed unasked: after a restore they
+ * include every key that was made since the backup.
+ */
+export async function findOrphans(
+  services: Services,
+  caller: Caller,
+  engine: string,
+  minAgeSeconds: number,
+  destroy: boolean,
+): Promise<{ reference: string; createdAt: number }[]> {
+  const { store, pool, methods } = services;
+  const method = methods.engine(engine).method?.name ?? '';
+  if (!methods.stores(method))
+    throw rsaError('RSA_R_RSA_OPERATIONS_NOT_SUPPORTED', `the engine ${quote(engine)} stores no keys`);
+  const orphans: { reference: string; createdAt: number }[] = [];
+  for (const object of await pool.run(caller, 'listObjects', { method })) {
+    const oldEnough = object.createdAt <= Date.now() - minAgeSeconds * 1000;
+    if (oldEnough && !(await store.read((reader) => isKnownObject(reader, object.reference)))) orphans.push(object);
+  }
+  if (destroy && orphans.length > 0) {
+    await store.write(async (writer) => {
+      await abandonObjects(
+        writer,
+        orphans.map(({ reference }) => ({ method, reference })),
+      );
+      writer.events.push({
+        principal: caller.principal.record.name,
+        action: 'DestroyOrphans',
+        details: { engine, count: orphans.length },
+      });
+    });
+  }
+  return orphans;
+}

@@ -1,0 +1,193 @@
+// The keys in the token: making, finding and removing them.
+import { randomBytes } from 'node:crypto';
+import { toBigInt, toBytes } from '../../core/bignum.js';
+import type * as Core from '../../core/index.js';
+import { CKK, CKM, CKO, type Handle, type Template, template } from './cryptoki.js';
+import { Missing, type Token } from './token.js';
+import { formatUri, type KeyUri, parseUri } from './uri.js';
+
+const GENERATE_MS = 600_000;
+const PRIVATE_RSA = { CLASS: CKO.PRIVATE_KEY, KEY_TYPE: CKK.RSA };
+const GUARDED = { PRIVATE: true, SENSITIVE: true, EXTRACTABLE: false, SIGN: true, DECRYPT: true, UNWRAP: false };
+
+export class Objects implements Core.KeyStorage {
+  readonly #core: typeof Core;
+  readonly #token: Token;
+  readonly #storeId: () => string;
+  /** `n` notices a key whose numbers were replaced. `temporary` marks a copy that lives in a session. */
+  readonly #handles = new WeakMap<
+    Core.RSA,
+    { handle: Handle; generation: bigint; n: bigint | null; temporary: boolean }
+  >();
+
+  constructor(core: typeof Core, token: Token, storeId: () => string) {
+    this.#core = core;
+    this.#token = token;
+    this.#storeId = storeId;
+  }
+
+  /** The label says which store made a key, and when. That is how one left by a crash is found. */
+  #newName(): { ID: Buffer; LABEL: Buffer } {
+    return { ID: randomBytes(16), LABEL: Buffer.from(`rsad-${this.#storeId()}-${Math.floor(Date.now() / 1000)}`) };
+  }
+
+  /** When this store made the key, or null if it did not. */
+  #madeAt(label: Buffer | undefined): number | null {
+    const [, store, seconds] = /^rsad-(\w+)-(\d+)$/.exec(String(label)) ?? [];
+    return store === this.#storeId() ? Number(seconds) * 1000 : null;
+  }
+
+  #search(session: Handle, { id, object }: KeyUri, kind: object = PRIVATE_RSA): Handle[] {
+    return this.#token.find(
+      session,
+      template({ ...kind, ID: id?.length ? id : undefined, LABEL: object?.length ? object : undefined }),
+    );
+  }
+
+  #number(session: Handle, object: Handle, name: 'MODULUS' | 'PUBLIC_EXPONENT'): bigint {
+    return toBigInt(this.#token.attribute(session, object, name));
+  }
+
+  #bind(rsa: Core.RSA, session: Handle, key: Handle, publicKey: Handle = key): void {
+    const attribute = (name: 'ID' | 'LABEL'): Buffer => this.#token.attribute(session, key, name);
+    this.#core.RSA_set0_key(
+      rsa,
+      this.#number(session, key, 'MODULUS'),
+      this.#number(session, publicKey, 'PUBLIC_EXPONENT'),
+      null,
+    );
+    this.#core.setKeyReference(rsa, formatUri(attribute('ID'), attribute('LABEL')));
+  }
+
+  generate(rsa: Core.RSA, bits: number, e: bigint): void {
+    const name = this.#newName();
+    const publicKey = template({
+      ...name,
+      TOKEN: true,
+      PRIVATE: false,
+      VERIFY: true,
+      ENCRYPT: true,
+      WRAP: false,
+      MODULUS_BITS: bits,
+      PUBLIC_EXPONENT: toBytes(e),
+    });
+    this.#token.use((session) => {
+      const pair = this.#token.api.C_GenerateKeyPair(
+        session,
+        { mechanism: CKM.RSA_KEY_PAIR_GEN },
+        publicKey,
+        template({ ...name, ...GUARDED, TOKEN: true }),
+      );
+      this.#bind(rsa, session, pair.privateKey, pair.publicKey);
+    }, GENERATE_MS);
+  }
+
+  /** Writing the key out and reading it back fills in any CRT values that it lacks. */
+  #privateTemplate(rsa: Core.RSA): Template {
+    const core = this.#core;
+    const whole = core.d2i_RSAPrivateKey(core.i2d_RSAPrivateKey(rsa));
+    try {
+      if (core.RSA_get_multi_prime_extra_count(whole) > 0)
+        throw new core.RsaError('RSA_R_KEY_PRIME_NUM_INVALID', 'a PKCS #11 token holds only two-prime keys');
+      const { n, e, d, p, q, dmp1, dmq1, iqmp } = {
+        ...core.RSA_get0_key(whole),
+        ...core.RSA_get0_factors(whole),
+        ...core.RSA_get0_crt_params(whole),
+      };
+      const numbers = {
+        MODULUS: n,
+        PUBLIC_EXPONENT: e,
+        PRIVATE_EXPONENT: d,
+        PRIME_1: p,
+        PRIME_2: q,
+        EXPONENT_1: dmp1,
+        EXPONENT_2: dmq1,
+        COEFFICIENT: iqmp,
+      };
+      return template({
+        ...PRIVATE_RSA,
+        ...GUARDED,
+        ...Object.fromEntries(Object.entries(numbers).map(([name, value]) => [name, toBytes(value as bigint)])),
+      });
+    } finally {
+      core.RSA_free(whole);
+    }
+  }
+
+  take(rsa: Core.RSA): void {
+    const attributes = [...this.#privateTemplate(rsa), ...template({ ...this.#newName(), TOKEN: true })];
+    this.#token.use((session) => this.#bind(rsa, session, this.#token.api.C_CreateObject(session, attributes)));
+  }
+
+  adopt(rsa: Core.RSA, text: string): void {
+    const { RsaError } = this.#core;
+    const uri = parseUri(text);
+    const token = this.#token.describe();
+    const other = Object.keys(uri.token).find((name) => uri.token[name] !== token[name]);
+    if (other)
+      throw new RsaError(
+        'RSAD_R_KEY_NOT_FOUND',
+        `the URI's ${other} is not that of the token "${this.#token.label}", which this server uses`,
+      );
+    this.#token.use((session) => {
+      const [key, ...others] = this.#search(session, uri);
+      if (!key) throw new RsaError('RSAD_R_KEY_NOT_FOUND', 'no RSA private key in the token matches the URI');
+      if (others.length > 0)
+        throw new RsaError(
+          'ERR_R_PASSED_INVALID_ARGUMENT',
+          `${others.length + 1} keys in the token match the URI; add its id`,
+        );
+      // Before PKCS #11 2.40, only the public key had to show e.
+      const MODULUS = this.#token.attribute(session, key, 'MODULUS');
+      this.#bind(rsa, session, key, this.#token.find(session, template({ CLASS: CKO.PUBLIC_KEY, MODULUS }))[0]);
+    });
+  }
+
+  destroy(reference: string): void {
+    const uri = parseUri(reference);
+    if (this.#madeAt(uri.object) === null) return;
+    this.#token.use((session) => {
+      for (const object of this.#search(session, uri, { KEY_TYPE: CKK.RSA }))
+        this.#token.api.C_DestroyObject(session, object);
+    });
+  }
+
+  list(): { reference: string; createdAt: number }[] {
+    const made = new Map<string, number>();
+    this.#token.use((session) => {
+      for (const object of this.#token.find(session, template({ KEY_TYPE: CKK.RSA, TOKEN: true }))) {
+        const label = this.#token.attribute(session, object, 'LABEL');
+        const createdAt = this.#madeAt(label);
+        if (createdAt !== null) made.set(formatUri(this.#token.attribute(session, object, 'ID'), label), createdAt);
+      }
+    }, GENERATE_MS);
+    return [...made].map(([reference, createdAt]) => ({ reference, createdAt }));
+  }
+
+  /** A key whose numbers were set by hand has no reference. It runs in the token too, as a copy that is not stored. */
+  handleOf(session: Handle, rsa: Core.RSA): Handle {
+    const { generation } = this.#token;
+    const { n } = this.#core.RSA_get0_key(rsa);
+    const known = this.#handles.get(rsa);
+    if (known?.generation === generation && known.n === n) return known.handle;
+    const reference = this.#core.getKeyReference(rsa);
+    const handle =
+      reference === null
+        ? this.#token.api.C_CreateObject(session, [...this.#privateTemplate(rsa), ...template({ TOKEN: false })])
+        : this.#search(session, parseUri(reference)).find((object) => this.#number(session, object, 'MODULUS') === n);
+    if (!handle) throw new Missing(`it does not have the key ${reference}`);
+    this.#handles.set(rsa, { handle, generation, n, temporary: reference === null });
+    return handle;
+  }
+
+  forget(rsa: Core.RSA): void {
+    const known = this.#handles.get(rsa);
+    this.#handles.delete(rsa);
+    if (!known?.temporary) return;
+    // In another generation the handle may be another object's.
+    this.#token.use(
+      (session) =>
+        known.generation === this.#token.generation && this.#token.api.C_DestroyObject(session, known.handle),
+    );
+  }
+}

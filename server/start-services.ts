@@ -1,0 +1,86 @@
+// Brings up the store, the workers and the caches. Everything that can refuse the start comes before the first write.
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { Authenticator } from './access/authenticator.js';
+import type { Settings } from './config/settings.js';
+import { KeyCache } from './keys/cache.js';
+import { Locks } from './keys/locks.js';
+import { Methods } from './keys/methods.js';
+import { openToken, pkcs11Hint } from './pkcs11/setup.js';
+import { Pool } from './pool/pool.js';
+import type { Catalog } from './pool/protocol.js';
+import type { Services } from './services.js';
+import { attempt, StartError } from './start-error.js';
+import { reserveExIndex } from './store/ex-index-rows.js';
+import { Follower } from './store/follower.js';
+import { createStore, inspectStore, locate, openStore } from './store/open.js';
+import type { Store } from './store/store.js';
+import type { Teardown } from './teardown.js';
+import { AuditStream } from './telemetry/audit-stream.js';
+import { createLogging } from './telemetry/logger.js';
+import { Metrics } from './telemetry/metrics.js';
+
+async function loadGrpc(): Promise<void> {
+  await import('./grpc/server.js');
+  (await import('../proto/index.js')).packageDefinition();
+}
+
+async function storeIndexes(store: Store, { newIndexes }: Catalog): Promise<void> {
+  for (const [name, index] of newIndexes) {
+    const stored = await attempt("store the plugins' ex_data indexes", () =>
+      store.write(({ db }) => reserveExIndex(db, name)),
+    );
+    if (stored !== index)
+      throw new StartError('Another replica reserved an ex_data index while the plugins were loading; start again.');
+  }
+}
+
+export async function startServices(settings: Settings, teardown: Teardown): Promise<Services> {
+  const logging = await createLogging(settings.logLevel);
+  const { log } = logging;
+  const metrics = new Metrics();
+  const pkcs11 = (await openToken(settings))?.setup ?? null;
+  const location = await locate(settings);
+  teardown.add(() => location.release());
+  const existing = await inspectStore(location, settings);
+
+  const pool = new Pool(settings, { exIndexes: existing?.exIndexes ?? { named: [], next: 1 }, pkcs11 }, metrics, log);
+  const closePool = async (): Promise<void> => {
+    if (!(await pool.close())) teardown.stuck = true;
+  };
+  teardown.add(closePool);
+  // The workers start on other cores while this thread loads gRPC.
+  const [catalog] = await Promise.all([pool.start(), loadGrpc()]);
+
+  let audit: AuditStream | undefined;
+  teardown.add(() => audit?.close());
+  const inDataDir = dirname(settings.auditLog) === settings.dataDir;
+  const openAudit = (): Promise<AuditStream> =>
+    attempt(`open the audit log ${settings.auditLog}`, () => new AuditStream(settings.auditLog, logging, metrics));
+  // One in the data directory has to wait until there is one.
+  if (!inDataDir) audit = await openAudit();
+
+  const store = await openStore(location, settings, existing ?? (await createStore(location, settings)));
+  teardown.add(() => store.backend.close());
+  try {
+    mkdirSync(settings.dataDir, { recursive: true, mode: 0o700 });
+  } catch {
+    // A replica on a read-only disk needs none, unless its audit log is there.
+  }
+  audit ??= await openAudit();
+  await storeIndexes(store, catalog);
+  pool.storeId = store.sealer.mac(['store id']).slice(0, 12);
+
+  // The caches hear of a change first, so that the work which the pool recalls is checked against what is new.
+  const authenticator = new Authenticator(store, settings.rateLimit);
+  const keys = new KeyCache(store, metrics);
+  const methods = new Methods(store, catalog, pkcs11 ? {} : { pkcs11: pkcs11Hint() });
+  store.onChange((change) => pool.onChange(change));
+  store.onEvent((event) => audit?.event(event));
+  const { shared } = store.backend;
+  const follower = shared ? new Follower(store, shared, settings.maxStaleness, log) : null;
+  metrics.staleSeconds = () => follower?.staleSeconds ?? 0;
+  // Again, so that the workers stop before the store and the audit stream that their answers go to.
+  teardown.add(closePool);
+  return { settings, log, metrics, audit, store, follower, pool, authenticator, keys, methods, locks: new Locks() };
+}

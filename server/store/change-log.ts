@@ -1,0 +1,61 @@
+// What each write changed, in order and with no gaps, for the other replicas of a shared store.
+import { randomUUID } from 'node:crypto';
+import { sql } from './kysely.js';
+import type { Database } from './schema.js';
+import type { Change, Writer } from './store.js';
+
+export const CHANNEL = 'rsad_changes';
+/** A replica that is further behind than this drops its caches. */
+const KEPT = 10_000;
+
+export interface Entry {
+  sequence: number;
+  /** JSON. Its random part tells an entry from one that took its number after a failover lost it. */
+  body: string;
+}
+
+const entry = (sequence: number, changes: Change[]): Entry => ({
+  sequence,
+  body: JSON.stringify({ id: randomUUID(), changes }),
+});
+
+/** Numbers start from the time, so that those which clients remember from before a restore are all lower. */
+export async function startChangeLog(tx: Database): Promise<void> {
+  await tx
+    .insertInto('changes')
+    .values(entry(Date.now() * 1000, []))
+    .execute();
+}
+
+export async function newestEntry(db: Database): Promise<Entry> {
+  return (
+    (await db.selectFrom('changes').selectAll().orderBy('sequence', 'desc').limit(1).executeTakeFirst()) ?? {
+      sequence: 0,
+      body: '',
+    }
+  );
+}
+
+export function entriesFrom(db: Database, sequence: number, limit: number): Promise<Entry[]> {
+  return db
+    .selectFrom('changes')
+    .selectAll()
+    .where('sequence', '>=', sequence)
+    .orderBy('sequence')
+    .limit(limit)
+    .execute();
+}
+
+/** A commit hook. */
+export async function logChanges(writer: Writer): Promise<void> {
+  const { db, changes } = writer;
+  if (changes.length === 0) return;
+  writer.sequence = (await newestEntry(db)).sequence + 1;
+  await db.insertInto('changes').values(entry(writer.sequence, changes)).execute();
+  if (writer.sequence % 1000 === 0)
+    await db
+      .deleteFrom('changes')
+      .where('sequence', '<', writer.sequence - KEPT)
+      .execute();
+  await sql`select pg_notify(${CHANNEL}, '')`.execute(db);
+}

@@ -1,0 +1,14 @@
+/** What has been started, to be undone last first. */
+export class Teardown {
+  readonly #steps: (() => unknown)[] = [];
+  /** A worker thread could not be stopped. */
+  stuck = false;
+
+  add(step: () => unknown): void {
+    this.#steps.unshift(step);
+  }
+
+  async run(): Promise<void> {
+    for (const step of this.#steps.splice(0)) await step();
+  }
+}

@@ -1,0 +1,45 @@
+// The jobs for methods that keep keys in a device.
+import { callUser } from '../../core/callbacks.js';
+import { checkPublicHalf } from '../../core/check-key.js';
+import { RSA_FLAG_EXT_PKEY } from '../../core/constants.js';
+import { fail } from '../../core/error-queue.js';
+import { quote } from '../../core/errors.js';
+import type { KeyStorage } from '../../core/extensions.js';
+import { type RSA, stateOf } from '../../core/key.js';
+import { newKey } from '../../core/life-cycle.js';
+import { isPrivate } from '../../core/material.js';
+import { methodState, type RSA_METHOD } from '../../core/method.js';
+import { modulusOf } from '../../core/modulus.js';
+import { checkExistingSize } from '../keys/sizes.js';
+import type { Jobs, KeyDump } from '../pool/protocol.js';
+import { implementationOf } from './catalog.js';
+import { dumpKey, using } from './keys.js';
+
+export function withStorage<T>(method: RSA_METHOD, work: (storage: KeyStorage) => T): T {
+  const { storage } = methodState(method).extensions;
+  if (!storage) fail('RSA_R_RSA_OPERATIONS_NOT_SUPPORTED', `the method ${quote(method.name)} stores no keys`);
+  return callUser(
+    () => `the storage of ${quote(method.name)}`,
+    () => work(storage),
+  );
+}
+
+/** Hands the key's private numbers to its method's device, if it has both. */
+export function storeInDevice(rsa: RSA): KeyDump {
+  const { method, material } = stateOf(rsa);
+  if (methodState(method).extensions.storage && material.n !== null && material.reference === undefined) {
+    if (isPrivate(material)) withStorage(method, (storage) => storage.take(rsa));
+    // The method's flag would say that this public key has a private half.
+    else stateOf(rsa).flags &= ~RSA_FLAG_EXT_PKEY;
+  }
+  return dumpKey(rsa);
+}
+
+export function adopt({ choice, uri, minBits }: Jobs['adopt'][0]): KeyDump {
+  return using(newKey(implementationOf(choice)), (rsa) => {
+    withStorage(stateOf(rsa).method, (storage) => storage.adopt(rsa, uri));
+    checkExistingSize(modulusOf(stateOf(rsa).material).bits, minBits);
+    checkPublicHalf(stateOf(rsa).material);
+    return dumpKey(rsa);
+  });
+}
