@@ -17,6 +17,8 @@ export interface EngineHandle {
   readonly id: string;
   readonly name: string;
   readonly method: MethodHandle | null;
+  /** After `listEngines`, what an engine that can run in several ways does on this server. */
+  readonly status?: string;
 }
 
 /** Gives one object for each method and engine, so that `===` compares them as C compares pointers. */
@@ -39,8 +41,8 @@ export class Catalog {
   }
 
   engine(message: Engine__Output | null): EngineHandle {
-    const { id, name, method } = present(message);
-    return this.#intern(`engine ${id}`, { id, name, method: method && this.method(method) });
+    const { id, name, method, status } = present(message);
+    return this.#intern(`engine ${id}`, { id, name, method: method && this.method(method), ...(status && { status }) });
   }
 
   engines(messages: Engine__Output[]): EngineHandle[] {

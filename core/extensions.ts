@@ -1,4 +1,4 @@
-// What a method for hardware needs beyond OpenSSL's twelve slots. Every part is optional and synchronous, and fails
+// What a method for hardware or an accelerator needs beyond OpenSSL's twelve slots. Every part is optional and synchronous, and fails
 // by throwing.
 import { asString, invalid } from './arguments.js';
 import { RSA_FLAG_EXT_PKEY } from './constants.js';
@@ -22,6 +22,11 @@ export interface KeyStorage {
 export interface MethodExtensions {
   /** block ^ d mod n, on bytes. A copy of the built-in method pads over it, and checks its result. */
   privateOperation?(block: Buffer, rsa: RSA, purpose: 'sign' | 'decrypt'): Uint8Array;
+  /**
+   * The batch slot: the private operation on several blocks, perhaps of different keys, when a server's worker has
+   * them together. Each result is checked. An item that gets null, and every item if this throws, then runs alone.
+   */
+  privateBatch?(items: readonly { block: Buffer; rsa: RSA }[]): (Uint8Array | null)[];
   /** Tried first, for a device that pads PSS itself. The result is checked. */
   signPss?(
     digest: Buffer,

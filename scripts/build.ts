@@ -1,7 +1,7 @@
 // `npm run build`. tsc checks the source and writes its types. esbuild joins this package's own modules, and no
 // dependency, into a few readable files: Node spends about 2 ms on each module, in every command and worker.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
@@ -19,4 +19,3 @@ await build({
   target: 'node20.19',
   logLevel: 'warning',
 });
-chmodSync('dist/cli/main.js', 0o755);

@@ -6,6 +6,7 @@ import type { Settings } from './config/settings.js';
 import { KeyCache } from './keys/cache.js';
 import { Locks } from './keys/locks.js';
 import { Methods } from './keys/methods.js';
+import { newMultibufferSetup } from './multibuffer/paths.js';
 import { openToken, pkcs11Hint } from './pkcs11/setup.js';
 import { Pool } from './pool/pool.js';
 import type { Catalog } from './pool/protocol.js';
@@ -44,7 +45,14 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   teardown.add(() => location.release());
   const existing = await inspectStore(location, settings);
 
-  const pool = new Pool(settings, { exIndexes: existing?.exIndexes ?? { named: [], next: 1 }, pkcs11 }, metrics, log);
+  const multibuffer = newMultibufferSetup(settings.multibufferForce);
+  metrics.watchMultibuffer(multibuffer);
+  const pool = new Pool(
+    settings,
+    { exIndexes: existing?.exIndexes ?? { named: [], next: 1 }, pkcs11, multibuffer },
+    metrics,
+    log,
+  );
   const closePool = async (): Promise<void> => {
     if (!(await pool.close())) teardown.stuck = true;
   };
@@ -82,5 +90,18 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   metrics.staleSeconds = () => follower?.staleSeconds ?? 0;
   // Again, so that the workers stop before the store and the audit stream that their answers go to.
   teardown.add(closePool);
-  return { settings, log, metrics, audit, store, follower, pool, authenticator, keys, methods, locks: new Locks() };
+  return {
+    settings,
+    log,
+    metrics,
+    audit,
+    store,
+    follower,
+    pool,
+    authenticator,
+    keys,
+    methods,
+    multibuffer,
+    locks: new Locks(),
+  };
 }

@@ -28,7 +28,9 @@ export async function startTemporaryServer(
 ): Promise<TemporaryServer> {
   // The variables of a real server must not point this one at its store. A token's are needed to test that token.
   const env = Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^RSAD_(?!PKCS11_(MODULE|TOKEN|PIN_FILE)$)/.test(name)),
+    Object.entries(process.env).filter(
+      ([name]) => !/^RSAD_(?!(PKCS11_(MODULE|TOKEN|PIN_FILE)|MULTIBUFFER_FORCE)$)/.test(name),
+    ),
   );
   const command = createRequire(import.meta.url).resolve('#cli');
   const flags = ['serve', '--data-dir', dataDir, '--listen', '127.0.0.1:0', '--log-level', 'error', ...args];

@@ -133,11 +133,11 @@ export function addMethodCommands(program: Command): void {
   const engine = program.command('engine').description('the loaded engines');
   remote(engine.command('list').description('list them'), async (client, options) => {
     const current = await client.ENGINE_get_default_RSA();
-    const rows = (await client.listEngines()).map(({ id, name, method }) => ({
-      ...{ id, name, default: id === current?.id },
+    const rows = (await client.listEngines()).map(({ id, name, method, status = null }) => ({
+      ...{ id, name, default: id === current?.id, status },
       ...{ method: method?.name ?? null, flags: method?.flags ?? 0, slots: method?.slots ?? [] },
     }));
-    printList(options, rows, ['id', 'default', 'name', 'method']);
+    printList(options, rows, ['id', 'default', 'name', 'method', 'status']);
   });
   remote<{ minAge?: number; destroy?: boolean }>(
     engine

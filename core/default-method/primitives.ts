@@ -42,11 +42,25 @@ export function publicPrimitive(rsa: RSA, block: Buffer): Buffer {
 }
 
 /** One signature with a fault in one CRT half gives away a factor of n (the Bellcore attack). */
-function checked(state: KeyState, result: Buffer, block: Buffer): Buffer {
-  if (result.compare(usableModulus(state.material).bytes) < 0 && nativePublic(state.material, result).equals(block))
+export function checked(state: KeyState, result: Buffer, block: Buffer): Buffer {
+  const { bytes } = usableModulus(state.material);
+  if (result.length === bytes.length && result.compare(bytes) < 0 && nativePublic(state.material, result).equals(block))
     return result;
   discardBlinding(state);
   wrongResult(state);
+}
+
+type Interceptor = (rsa: RSA, block: Buffer) => Buffer;
+let interceptor: Interceptor | null = null;
+
+/** For batches: while `run` runs, `instead` stands in for the private exponentiation. */
+export function interceptPrivatePrimitive<T>(instead: Interceptor, run: () => T): T {
+  interceptor = instead;
+  try {
+    return run();
+  } finally {
+    interceptor = null;
+  }
 }
 
 /** block ^ d mod n. */
@@ -54,6 +68,7 @@ export function privatePrimitive(rsa: RSA, block: Buffer, purpose: 'sign' | 'dec
   const state = stateOf(rsa);
   const { material, method, flags } = state;
   const { n, k } = modulusAbove(state, block);
+  if (interceptor) return interceptor(rsa, block);
   const { privateOperation } = methodState(method).extensions;
   if (privateOperation) {
     const output = callUser(

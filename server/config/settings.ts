@@ -41,6 +41,7 @@ export const SETTINGS = {
     null,
     'an AES key in the token to use as the master key; a new store makes it',
   ),
+  multibufferForce: setting(kinds.toggle, false, "run the multibuffer engine's kernel even where OpenSSL is faster"),
   tlsCert: setting(file, null, "the server's certificate chain, as PEM"),
   tlsKey: setting(file, null, "the certificate's private key, as PEM"),
   tlsClientCa: setting(file, null, 'the authorities whose client certificates are trusted, as PEM'),

@@ -2,6 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { toBigInt, toBytes } from '../../core/bignum.js';
 import type * as Core from '../../core/index.js';
+import { wholeKey } from '../whole-key.js';
 import { CKK, CKM, CKO, type Handle, type Template, template } from './cryptoki.js';
 import { Missing, type Token } from './token.js';
 import { formatUri, type KeyUri, parseUri } from './uri.js';
@@ -82,36 +83,26 @@ export class Objects implements Core.KeyStorage {
     }, GENERATE_MS);
   }
 
-  /** Writing the key out and reading it back fills in any CRT values that it lacks. */
   #privateTemplate(rsa: Core.RSA): Template {
-    const core = this.#core;
-    const whole = core.d2i_RSAPrivateKey(core.i2d_RSAPrivateKey(rsa));
-    try {
-      if (core.RSA_get_multi_prime_extra_count(whole) > 0)
-        throw new core.RsaError('RSA_R_KEY_PRIME_NUM_INVALID', 'a PKCS #11 token holds only two-prime keys');
-      const { n, e, d, p, q, dmp1, dmq1, iqmp } = {
-        ...core.RSA_get0_key(whole),
-        ...core.RSA_get0_factors(whole),
-        ...core.RSA_get0_crt_params(whole),
-      };
-      const numbers = {
-        MODULUS: n,
-        PUBLIC_EXPONENT: e,
-        PRIVATE_EXPONENT: d,
-        PRIME_1: p,
-        PRIME_2: q,
-        EXPONENT_1: dmp1,
-        EXPONENT_2: dmq1,
-        COEFFICIENT: iqmp,
-      };
-      return template({
-        ...PRIVATE_RSA,
-        ...GUARDED,
-        ...Object.fromEntries(Object.entries(numbers).map(([name, value]) => [name, toBytes(value as bigint)])),
-      });
-    } finally {
-      core.RSA_free(whole);
-    }
+    const whole = wholeKey(this.#core, rsa);
+    if (!whole)
+      throw new this.#core.RsaError('RSA_R_KEY_PRIME_NUM_INVALID', 'a PKCS #11 token holds only two-prime keys');
+    const { n, e, d, p, q, dmp1, dmq1, iqmp } = whole;
+    const numbers = {
+      MODULUS: n,
+      PUBLIC_EXPONENT: e,
+      PRIVATE_EXPONENT: d,
+      PRIME_1: p,
+      PRIME_2: q,
+      EXPONENT_1: dmp1,
+      EXPONENT_2: dmq1,
+      COEFFICIENT: iqmp,
+    };
+    return template({
+      ...PRIVATE_RSA,
+      ...GUARDED,
+      ...Object.fromEntries(Object.entries(numbers).map(([name, value]) => [name, toBytes(value)])),
+    });
   }
 
   take(rsa: Core.RSA): void {

@@ -54,7 +54,7 @@ export function unpackOperations({ keys, numbers, bytes }: OperationsTask): { ke
   }));
 }
 
-export function packOutcomes(outcomes: readonly Outcome[], keysLoaded: number): OperationsResult {
+export function packOutcomes(outcomes: readonly Outcome[]): Omit<OperationsResult, 'keysLoaded' | 'batched'> {
   const numbers = new Int32Array(outcomes.length);
   const bytes = new Uint8Array(outcomes.reduce((sum, { output }) => sum + (output?.length ?? 0), 0));
   const others: [number, Outcome][] = [];
@@ -68,7 +68,7 @@ export function packOutcomes(outcomes: readonly Outcome[], keysLoaded: number): 
     }
     numbers[i] = outcome.output?.length ?? (outcome.valid ? VALID : OTHER);
   });
-  return { numbers, bytes, others, keysLoaded };
+  return { numbers, bytes, others };
 }
 
 export function unpackOutcomes({ numbers, bytes, others }: OperationsResult): Outcome[] {

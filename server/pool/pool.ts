@@ -86,7 +86,12 @@ export class Pool {
   #lastPlugin = '';
   #state: 'starting' | 'running' | 'closed' = 'starting';
 
-  constructor(settings: Settings, given: Pick<WorkerSetup, 'exIndexes' | 'pkcs11'>, metrics: Metrics, log: Logger) {
+  constructor(
+    settings: Settings,
+    given: Pick<WorkerSetup, 'exIndexes' | 'pkcs11' | 'multibuffer'>,
+    metrics: Metrics,
+    log: Logger,
+  ) {
     this.#settings = settings;
     this.#metrics = metrics;
     this.#log = log;
@@ -224,6 +229,7 @@ export class Pool {
       }
       return;
     }
+    for (const method of result.batched) this.#metrics.batched.inc({ method });
     this.#metrics.workerKeyLookups.miss += result.keysLoaded;
     this.#metrics.workerKeyLookups.hit += task.length - result.keysLoaded;
     for (const [i, outcome] of unpackOutcomes(result).entries()) task[i]?.done(outcome);

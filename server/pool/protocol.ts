@@ -3,6 +3,7 @@ import { RsaError } from '../../core/errors.js';
 import type { ErrorCode } from '../../core/reasons.js';
 import type { PluginSpec } from '../config/kinds.js';
 import type { Attributes } from '../keys/records.js';
+import type { MultibufferSetup } from '../multibuffer/paths.js';
 import type { TokenSetup } from '../pkcs11/token.js';
 import type { ExIndexes } from '../store/ex-index-rows.js';
 import type { DeviceObject } from '../store/object-rows.js';
@@ -11,6 +12,7 @@ export interface WorkerSetup {
   plugins: PluginSpec[];
   exIndexes: ExIndexes;
   pkcs11: TokenSetup | null;
+  multibuffer: MultibufferSetup;
   /** The BroadcastChannel that carries the ids of keys to drop. */
   channel: string;
 }
@@ -62,6 +64,8 @@ export type Choice = { method: string } | { engine: string } | { defaults: Defau
 export interface Jobs {
   describe: [null, Catalog];
   defaultEngine: [{ defaults: Defaults }, string | null];
+  /** Settles which path the multibuffer engine takes at each size. */
+  measure: [null, null];
   initEngine: [{ id: string }, null];
   create: [{ choice: Choice }, KeyDump];
   move: [{ key: KeySnapshot; choice: Choice }, KeyDump];
@@ -139,6 +143,8 @@ export interface OperationsResult extends Packed {
   /** By position, the outcomes that are neither bytes nor a good signature. */
   others: [number, Outcome][];
   keysLoaded: number;
+  /** The method of each operation that a batch slot did. */
+  batched: string[];
 }
 
 export type Task = { control: Int32Array } & (

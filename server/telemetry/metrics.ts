@@ -1,6 +1,7 @@
 // Every label's value comes from the server's own tables or the operator's plugins, never from a caller.
 import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
 import type { LoadedKey } from '../keys/cache.js';
+import { SIZES as KERNEL_SIZES, type MultibufferSetup, pathOf } from '../multibuffer/paths.js';
 
 interface LaneState {
   depth: number;
@@ -27,6 +28,11 @@ export class Metrics {
     ['lane'],
   );
   readonly auditDropped = this.#counter('rsad_audit_dropped_total', 'Audit records that were not written.', ['reason']);
+  readonly batched = this.#counter(
+    'rsad_batched_operations_total',
+    "Private operations that a method's batch slot did.",
+    ['method'],
+  );
   readonly batchSize = this.#histogram(
     'rsad_batch_size',
     'Operations in a Batch call or stream message.',
@@ -124,6 +130,16 @@ export class Metrics {
 
   watchLane(lane: string, state: () => LaneState): void {
     this.#lanes.set(lane, state);
+  }
+
+  watchMultibuffer(setup: MultibufferSetup): void {
+    this.#computed(
+      Gauge,
+      'rsad_multibuffer_path',
+      'Whether the multibuffer engine runs its kernel, or why not.',
+      ['bits', 'path'],
+      () => KERNEL_SIZES.map((bits) => [{ bits, path: pathOf(setup, bits) }, 1]),
+    );
   }
 
   taskStarted(lane: string, items: number, waitedMs: number): void {

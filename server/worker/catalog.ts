@@ -19,8 +19,8 @@ import type { Catalog, Choice, Defaults, MethodInfo } from '../pool/protocol.js'
 let applied = '';
 
 function describeMethod(method: RSA_METHOD): MethodInfo {
-  const { name, flags, slots } = methodState(method);
-  return { name, flags, slots: Object.keys(slots), loaded: true };
+  const { name, flags, slots, extensions } = methodState(method);
+  return { name, flags, slots: Object.keys({ ...slots, ...extensions }), loaded: true };
 }
 
 /** Call it once, after the plugins have loaded. */

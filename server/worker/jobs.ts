@@ -61,7 +61,7 @@ function move({ key, choice }: Jobs['move'][0], dump: (rsa: core.RSA) => KeyDump
   });
 }
 
-export const JOBS: { [N in Exclude<JobName, 'describe'>]: Job<N> } = {
+export const JOBS: { [N in Exclude<JobName, 'describe' | 'measure'>]: Job<N> } = {
   defaultEngine({ defaults }) {
     applyDefaults(defaults);
     return defaultEngine()?.id ?? null;

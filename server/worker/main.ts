@@ -2,6 +2,7 @@
 import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
 import { fail } from '../../core/error-queue.js';
 import * as core from '../../core/index.js';
+import { addMultibufferEngine } from '../multibuffer/engine.js';
 import {
   type Catalog,
   CONTROL,
@@ -19,12 +20,13 @@ import { dropKey } from './keys.js';
 import { runOperations } from './operations.js';
 import { loadPlugins } from './plugins.js';
 
-const { plugins, exIndexes, pkcs11, channel } = workerData as WorkerSetup;
+const { plugins, exIndexes, pkcs11, multibuffer, channel } = workerData as WorkerSetup;
 
 let catalog: Catalog | undefined;
 /** Kept, not thrown: Piscina would answer a worker that fails to load with another, and no word of why. */
 let loadError: PlainError | undefined;
 let storeId = '';
+const measure = addMultibufferEngine(core, multibuffer);
 try {
   if (pkcs11) (await import('../pkcs11/engine.js')).addPkcs11Engine(core, pkcs11, () => storeId);
   const newIndexes = await loadPlugins(plugins, exIndexes);
@@ -49,6 +51,7 @@ export default function run(task: Task): OperationsResult | JobResult {
     parentPort?.postMessage({ progress: [task.id, stage | 0, n | 0] } satisfies WorkerMessage);
   };
   try {
+    if (task.job === 'measure') return { value: measure() ?? null };
     return { value: JOBS[task.job](task.input as never, progress) };
   } catch (error) {
     return { error: toPlain(error) };

@@ -1,5 +1,7 @@
+import { finishWith, type Precomputed, precompute, takesBatches } from '../../core/batch.js';
 import { errorQueue } from '../../core/error-queue.js';
 import * as core from '../../core/index.js';
+import { knownMethods } from '../../core/registry.js';
 import { packOutcomes, unpackOperations } from '../pool/packing.js';
 import {
   type Arguments,
@@ -11,6 +13,8 @@ import {
 } from '../pool/protocol.js';
 import { toPlain } from './errors.js';
 import { cachedKey, loads } from './keys.js';
+
+type Item = ReturnType<typeof unpackOperations>[number];
 
 function oaep({ hash, mgf1Hash, extra }: Arguments): core.OaepOptions {
   return { md: hash, mgf1Md: mgf1Hash, label: extra };
@@ -27,15 +31,45 @@ const RUN: Record<OperationKind, (a: Arguments, rsa: core.RSA) => Buffer | boole
   publicDecrypt: (a, rsa) => core.RSA_public_decrypt(a.input, rsa, a.padding),
 };
 
+const PRIVATE: ReadonlySet<OperationKind> = new Set(['sign', 'signPss', 'privateDecrypt', 'privateEncrypt']);
+
+/** By position. Loading a key can hang or kill the worker, so that is charged to its operation here too. */
+function precomputeBatches(items: Item[], running: (position: number) => void): (Precomputed | undefined)[] {
+  const batching = new Set(
+    knownMethods()
+      .filter(takesBatches)
+      .map(({ name }) => name),
+  );
+  const positions = items.flatMap(({ key, args }, position) =>
+    PRIVATE.has(args.kind) && batching.has(key.method) ? position : [],
+  );
+  if (positions.length < 2) return [];
+  const results = precompute(
+    positions.map((position) => () => {
+      const { key, args } = items[position] as Item;
+      running(position);
+      return RUN[args.kind](args, cachedKey(key));
+    }),
+  );
+  const byPosition: (Precomputed | undefined)[] = [];
+  for (const [i, position] of positions.entries()) byPosition[position] = results[i];
+  return byPosition;
+}
+
 export function runOperations(task: OperationsTask, control: Int32Array): OperationsResult {
   loads.count = 0;
-  const outcomes = unpackOperations(task).map(({ key, args }, position): Outcome => {
+  const running = (position: number): void => {
     Atomics.store(control, CONTROL.current, position);
     Atomics.add(control, CONTROL.heartbeat, 1);
+  };
+  const items = unpackOperations(task);
+  const precomputed = items.length > 1 ? precomputeBatches(items, running) : [];
+  const outcomes = items.map(({ key, args }, position): Outcome => {
+    running(position);
     try {
-      const rsa = cachedKey(key);
+      const [rsa, ready] = [cachedKey(key), precomputed[position]];
       errorQueue.drain();
-      const result = RUN[args.kind](args, rsa);
+      const result = ready ? finishWith(ready, () => RUN[args.kind](args, rsa)) : RUN[args.kind](args, rsa);
       // A copy, since a slot may hand out the same buffer each time.
       return typeof result === 'boolean'
         ? { valid: result, errors: errorQueue.drain() }
@@ -44,5 +78,6 @@ export function runOperations(task: OperationsTask, control: Int32Array): Operat
       return { error: toPlain(error) };
     }
   });
-  return packOutcomes(outcomes, loads.count);
+  const batched = items.flatMap(({ key }, position) => (precomputed[position] ? key.method : []));
+  return { ...packOutcomes(outcomes), keysLoaded: loads.count, batched };
 }

@@ -104,7 +104,8 @@ export function methodSuite(target) {
         return ids;
       };
       const ids = await walk('ENGINE_get_first', 'ENGINE_get_next');
-      expect(ids).toEqual(['openssl', 'first', 'second', 'broken', 'bare']);
+      // A server also has the multibuffer engine.
+      expect(ids.filter((id) => id !== 'multibuffer')).toEqual(['openssl', 'first', 'second', 'broken', 'bare']);
       expect(await walk('ENGINE_get_last', 'ENGINE_get_prev')).toEqual(ids.toReversed());
       expect(await codeOf(api.ENGINE_by_id('nothing'))).toBe('ENGINE_R_NO_SUCH_ENGINE');
     });

@@ -1,14 +1,23 @@
 import { invalid } from '../../../core/arguments.js';
 import { EngineChange } from '../../../proto/generated/types/rsad/v1/EngineChange.js';
+import { describePaths, pathOf, SIZES } from '../../multibuffer/paths.js';
 import type { Services } from '../../services.js';
 import type { ServiceHandlers } from './types.js';
 
-export function methodHandlers({ methods, pool }: Services): ServiceHandlers<'MethodService'> {
+export function methodHandlers({ methods, multibuffer, pool }: Services): ServiceHandlers<'MethodService'> {
   const { engines } = methods.catalog;
   return {
     ListMethods: () => ({ methods: methods.catalog.methods }),
     GetMethod: ({ name }) => ({ method: methods.method(name) }),
-    ListEngines: () => ({ engines }),
+    async ListEngines(_request, caller) {
+      if (SIZES.some((bits) => pathOf(multibuffer, bits) === 'undecided')) await pool.run(caller, 'measure', null);
+      return {
+        engines: engines.map((engine) => ({
+          ...engine,
+          status: engine.id === 'multibuffer' ? describePaths(multibuffer) : '',
+        })),
+      };
+    },
     GetEngine({ id, step }) {
       if (id === '' && step !== 0) return { engine: engines.at(step > 0 ? 0 : -1) };
       return { engine: engines[engines.indexOf(methods.engine(id)) + Math.sign(step)] };

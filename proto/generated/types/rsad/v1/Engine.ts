@@ -6,10 +6,12 @@ export interface Engine {
   'id'?: (string);
   'name'?: (string);
   'method'?: (_rsad_v1_Method | null);
+  'status'?: (string);
 }
 
 export interface Engine__Output {
   'id': (string);
   'name': (string);
   'method': (_rsad_v1_Method__Output | null);
+  'status': (string);
 }
