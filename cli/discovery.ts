@@ -87,9 +87,9 @@ export async function discover(flags: ConnectionFlags): Promise<ConnectOptions> 
 
   let token = flags.tokenFile ? await readSecret(flags.tokenFile) : process.env.RSAD_TOKEN;
   if (!token && !flags.tlsClientCert) {
-    // The admin token goes only to its own server, or where the user named both it and the address.
+    // The admin token goes only to its own server, or where the user gave --data-dir: a variable is easy to forget.
     const { adminToken } = dataFiles(dataDir);
-    if (!(local || flags.dataDir) || !existsSync(adminToken))
+    if (!(local || (flags.dataDir && flags.dataDir !== process.env.RSAD_DATA_DIR)) || !existsSync(adminToken))
       throw new CliError('there is no token: set RSAD_TOKEN, or give --token-file', EXIT.denied);
     token = await readSecret(adminToken);
   }

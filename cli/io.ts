@@ -1,6 +1,6 @@
 // Files, standard input and standard output. A path of "-", or none, is the standard stream.
 import { createHash } from 'node:crypto';
-import { createReadStream, writeFileSync } from 'node:fs';
+import { chmodSync, createReadStream, statSync, writeFileSync } from 'node:fs';
 import { decodeText } from '../core/text.js';
 import { inWords } from '../server/start-error.js';
 import { CliError, EXIT } from './exit-codes.js';
@@ -49,13 +49,14 @@ export function decodeIfBase64(bytes: Buffer): Buffer {
   return /^[\w+/-]{80,}={0,2}$/.test(text) ? Buffer.from(text, 'base64') : bytes;
 }
 
-/** `secret` makes a new file that only its owner can read. */
+/** `secret` makes the file readable by its owner alone, even one that was there before. */
 export function writeOutput(path: string | undefined, data: Uint8Array | string, { secret = false } = {}): void {
   if (path === undefined || path === '-') {
     process.stdout.write(data);
     return;
   }
   try {
+    if (secret && statSync(path, { throwIfNoEntry: false })?.isFile()) chmodSync(path, 0o600);
     writeFileSync(path, data, { mode: secret ? 0o600 : 0o666 });
   } catch (error) {
     throw new CliError(`cannot write ${path}: ${inWords(error)}`, EXIT.failed);

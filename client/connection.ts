@@ -10,6 +10,7 @@ import {
 } from '@grpc/grpc-js';
 import { invalid } from '../core/arguments.js';
 import { RsaError } from '../core/errors.js';
+import { MAX_TIMER_MS } from '../core/limits.js';
 import {
   type ReceivedResponse,
   type Request,
@@ -45,12 +46,9 @@ interface Attempt {
 
 export type OperationStream = ClientDuplexStream<Request<'Stream'>, ReceivedResponse<'Stream'>>;
 
-/** The longest that a timer can wait. */
-const MAX_TIMEOUT_MS = 2 ** 31 - 1;
-
 export function asDuration(value: number, name: string): number {
   if (typeof value !== 'number' || !(value >= 0)) invalid(name, 'a number of milliseconds');
-  return Math.min(value, MAX_TIMEOUT_MS);
+  return Math.min(value, MAX_TIMER_MS);
 }
 
 export class Connection {
@@ -208,9 +206,9 @@ export class Connection {
   }
 
   /** Opens the operation stream and hands it to `use`. Settles when the stream ends. */
-  duplex(use: (stream: OperationStream) => void): Promise<void> {
+  duplex(use: (stream: OperationStream) => void, signal: AbortSignal): Promise<void> {
     const { path, requestSerialize, responseDeserialize } = rpcDefinition('Stream');
-    return this.#call('Stream', undefined, ({ endpoint, started }) => {
+    return this.#call('Stream', { signal }, ({ endpoint, started }) => {
       return new Promise((resolve, reject) => {
         const stream = endpoint.client.makeBidiStreamRequest(
           path,

@@ -121,12 +121,15 @@ export class Merger {
   #flush(overdue: boolean): void {
     const share = Math.min(Math.ceil((this.#queue.length + this.#sent) / TARGET_RPCS), MAX_BATCH);
     // Behind a long backlog, a call reaches the front with no time left. Sending it would waste the server's.
-    const hopeless = this.#queue.length > MAX_OPERATIONS_SENT ? Date.now() + 1.5 * this.#latencyMs : 0;
+    const backlog = this.#sent > 0 && this.#queue.length > MAX_OPERATIONS_SENT;
+    const hopeless = backlog ? Date.now() + 1.5 * this.#latencyMs : 0;
+    // An idle client's last measurement says nothing about now.
+    if (this.#sent === 0) this.#latencyMs = 0;
     let taken = 0;
     while (taken < this.#queue.length && this.#sent < MAX_OPERATIONS_SENT && (overdue || this.#rpcs < TARGET_RPCS)) {
-      const calls = this.#queue
-        .slice(taken, taken + share)
-        .filter(({ done, deadline }) => !done && deadline > hopeless);
+      const next = this.#queue.slice(taken, taken + share);
+      for (const call of next) if (call.deadline <= hopeless) call.settle(timedOut());
+      const calls = next.filter(({ done }) => !done);
       taken += share;
       if (calls.length > 0) this.#ship(calls, this.#transport);
     }

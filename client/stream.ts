@@ -14,6 +14,7 @@ const MAX_MESSAGES = 64;
 class OpenStream {
   readonly #waiting = new Map<number, [Shipment, number]>();
   readonly #unsent: Operation[][] = [];
+  readonly #abort = new AbortController();
   #stream: OperationStream | undefined;
   #timer: NodeJS.Timeout | undefined;
   /** When the last of the callers stops waiting. */
@@ -26,8 +27,9 @@ class OpenStream {
 
   constructor(connection: Connection) {
     this.seen = connection.seen;
+    this.#timer = setTimeout(() => this.#checkIdle(), STREAM_IDLE_MS);
     connection
-      .duplex((stream) => this.#attach(stream))
+      .duplex((stream) => this.#attach(stream), this.#abort.signal)
       .then(
         () => this.#end(clientError('RSAD_R_UNAVAILABLE', 'the stream ended', status.UNAVAILABLE)),
         (error) => this.#end(error),
@@ -60,7 +62,6 @@ class OpenStream {
     }
     this.#stream = stream;
     this.#write();
-    this.#timer = setTimeout(() => this.#checkIdle(stream), STREAM_IDLE_MS);
     stream.on('data', ({ results }: { results: Result__Output[] }) => {
       this.#timer?.refresh();
       for (const result of results) {
@@ -71,13 +72,13 @@ class OpenStream {
     });
   }
 
-  #checkIdle(stream: OperationStream): void {
+  #checkIdle(): void {
     if (this.#waiting.size > 0 && Date.now() < this.#deadline) {
       this.#timer?.refresh();
       return;
     }
     this.#end(timedOut());
-    stream.cancel();
+    this.#abort.abort();
   }
 
   #end(error: unknown): void {

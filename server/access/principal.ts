@@ -4,6 +4,8 @@ import type { PrincipalRecord } from '../store/principal-rows.js';
 import { type Action, Grants } from './grants.js';
 import { TokenBucket } from './token-bucket.js';
 
+export const EXPIRED: RsaError = rsaError('RSAD_R_UNAUTHENTICATED', 'the credential has expired');
+
 /** An authenticated principal. There is one object for each, which its calls and streams share. */
 export class Principal {
   readonly record: PrincipalRecord;
@@ -11,6 +13,7 @@ export class Principal {
   readonly rate: TokenBucket;
   /** How to end each of its open streams. */
   readonly streams = new Set<(error: RsaError) => void>();
+  waitingWrites = 0;
   #revoked: RsaError | null = null;
 
   constructor(record: PrincipalRecord, rateLimit: number) {
@@ -23,9 +26,7 @@ export class Principal {
   lapse(): RsaError | null {
     if (this.#revoked) return this.#revoked;
     const { expiresAt } = this.record;
-    return expiresAt !== null && Date.now() >= expiresAt
-      ? rsaError('RSAD_R_UNAUTHENTICATED', 'the credential has expired')
-      : null;
+    return expiresAt !== null && Date.now() >= expiresAt ? EXPIRED : null;
   }
 
   /** `perhaps` is for a replica that missed changes: its callers are told to try again, and so to authenticate again. */

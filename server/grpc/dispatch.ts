@@ -1,4 +1,4 @@
-// What every call goes through before and after its handler: authentication, access, records and the drain.
+// What every call goes through before and after its handler: access, records and the drain.
 import { once } from 'node:events';
 import {
   Metadata,
@@ -17,6 +17,7 @@ import { RATE_LIMITED } from '../operations/executor.js';
 import { ABANDONED, STOPPING } from '../pool/lane.js';
 import type { Services } from '../services.js';
 import { asRsaError } from '../telemetry/unexpected.js';
+import { Gate } from './gate.js';
 import { adminHandlers } from './handlers/admin.js';
 import { encodingHandlers } from './handlers/encoding.js';
 import { keyHandlers } from './handlers/keys.js';
@@ -35,11 +36,11 @@ interface Call {
 }
 
 type AnyHandler = (request: Target, caller: Caller, send?: (message: object) => Promise<void>) => Promise<object>;
-type Ending = { reply: unknown; failure?: undefined } | { failure: StatusObject };
+type Ending = { outcome: string; reply?: unknown; failure?: StatusObject };
 
 export class Dispatcher {
   readonly #services: Services;
-  readonly #listener: Listener;
+  readonly gate: Gate;
   readonly #handlers: ServiceHandlers<string>;
   readonly #streams = new Set<() => void>();
   #active = 0;
@@ -47,7 +48,7 @@ export class Dispatcher {
 
   constructor(services: Services, listener: Listener) {
     this.#services = services;
-    this.#listener = listener;
+    this.gate = new Gate(services, listener, (rpc, peer, error) => this.#refuse(rpc, peer, error));
     this.#handlers = {
       ...operationHandlers(services),
       ...rsaHandlers(services),
@@ -67,45 +68,55 @@ export class Dispatcher {
     });
   }
 
+  #failed(rpc: RpcName, thrown: unknown): { outcome: string; failure: StatusObject } {
+    const { log } = this.#services;
+    const error = asRsaError(thrown, log);
+    if (error.code.startsWith('RSAD_R_STORE_')) log.error({ rpc, error: error.message }, 'the store failed');
+    return { outcome: error.code, failure: toStatus(error) };
+  }
+
+  #count(rpc: RpcName, principal: Principal | null, peer: string, { outcome, failure }: Ending): void {
+    const { metrics, log } = this.#services;
+    metrics.requests.inc({ rpc, status: status[failure?.code ?? status.OK] });
+    if (log.isLevelEnabled('debug')) log.debug({ rpc, principal: principal?.record.name, peer, outcome }, 'call');
+  }
+
+  #refuse(rpc: RpcName, peer: string, thrown: unknown): StatusObject {
+    const ending = this.#failed(rpc, thrown);
+    this.#services.audit.call(null, peer, rpc, null, undefined, ending.outcome);
+    this.#count(rpc, null, peer, ending);
+    return ending.failure;
+  }
+
   async #handle(
     rpc: RpcName,
     call: Call,
     request: Target,
     work: (caller: Caller) => Promise<unknown>,
   ): Promise<Ending> {
-    const { authenticator, audit, follower, metrics, log } = this.#services;
     const peer = call.getPeer();
+    const { principal } = this.gate.admissionOf(call.metadata);
     // The executor counts and records each operation itself.
     const ofOperations = RULES[rpc] === 'operation';
-    let principal: Principal | null = null;
-    let outcome = 'ok';
     let ending: Ending;
     this.#active++;
     try {
+      await this.gate.confirm(call.metadata);
       if (this.#onIdle) throw STOPPING;
-      const seen = follower ? Number(call.metadata.get(SEEN)[0] ?? 0) : 0;
-      if (follower?.mustWait(seen)) await follower.admit(seen);
-      principal = await authenticator.authenticate(
-        call.metadata.get('authorization')[0]?.toString(),
-        this.#listener.certificateOf(peer),
-      );
+      if (call.cancelled) throw ABANDONED;
       if (!ofOperations && !principal.rate.take()) throw RATE_LIMITED;
       authorize(rpc, request, principal);
-      ending = {
-        reply: await work({ principal, peer, deadline: Number(call.getDeadline()), isGone: () => call.cancelled }),
-      };
+      const caller = { principal, peer, deadline: Number(call.getDeadline()), isGone: () => call.cancelled };
+      ending = { outcome: 'ok', reply: await work(caller) };
     } catch (thrown) {
-      const error = asRsaError(thrown, log);
-      if (error.code.startsWith('RSAD_R_STORE_')) log.error({ rpc, error: error.message }, 'the store failed');
-      outcome = error.code;
-      ending = { failure: toStatus(error) };
+      ending = this.#failed(rpc, thrown);
     }
-    if (!ofOperations || !principal) {
+    if (!ofOperations) {
       const key = { name: keyNameOf(rpc, request) ?? '', id: request.key?.id };
-      audit.call(principal, peer, rpc, key, (ending as { reply?: { keyVersion?: number } }).reply?.keyVersion, outcome);
+      const { keyVersion } = (ending.reply ?? {}) as { keyVersion?: number };
+      this.#services.audit.call(principal, peer, rpc, key, keyVersion, ending.outcome);
     }
-    metrics.requests.inc({ rpc, status: status[ending.failure?.code ?? status.OK] });
-    if (log.isLevelEnabled('debug')) log.debug({ rpc, principal: principal?.record.name, peer, outcome }, 'call');
+    this.#count(rpc, principal, peer, ending);
     if (--this.#active === 0) this.#onIdle?.();
     return ending;
   }
@@ -128,7 +139,9 @@ export class Dispatcher {
         this.#finish(
           rpc,
           call,
-          await this.#handle(rpc, call, {}, (caller) => serveStream(this.#services, caller, call, this.#streams)),
+          await this.#handle(rpc, call, {}, (caller) =>
+            serveStream(this.#services, caller, this.gate.admissionOf(call.metadata).until, call, this.#streams),
+          ),
         );
     }
     const handler = this.#handlers[rpc] as unknown as AnyHandler;

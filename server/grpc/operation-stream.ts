@@ -2,9 +2,10 @@
 // back by HTTP/2's flow control and costs no memory.
 import type { ServerDuplexStream } from '@grpc/grpc-js';
 import { RsaError, rsaError } from '../../core/errors.js';
+import { MAX_TIMER_MS } from '../../core/limits.js';
 import type { Result } from '../../proto/generated/types/rsad/v1/Result.js';
 import type { ReceivedRequest, Response } from '../../proto/index.js';
-import type { Caller } from '../access/principal.js';
+import { type Caller, EXPIRED } from '../access/principal.js';
 import { STOPPING } from '../pool/lane.js';
 import type { Services } from '../services.js';
 import { executeAll } from './handlers/operations.js';
@@ -13,12 +14,12 @@ export type StreamCall = ServerDuplexStream<ReceivedRequest<'Stream'>, Response<
 
 const MAX_UNANSWERED = 512;
 const MAX_STREAMS_PER_PRINCIPAL = 256;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** Settles when the stream is to end. `stopping` asks it to answer what it has read, and then to end. */
 export function serveStream(
   services: Services,
   caller: Caller,
+  expiresAt: number,
   call: StreamCall,
   stopping: Set<() => void>,
 ): Promise<void> {
@@ -63,10 +64,8 @@ export function serveStream(
       });
     };
 
-    const { expiresAt } = principal.record;
-    const untilExpiry = expiresAt === null ? Number.POSITIVE_INFINITY : expiresAt - Date.now() + 1;
-    const expiry =
-      untilExpiry > MAX_TIMER_MS ? undefined : setTimeout(() => end(principal.lapse() ?? STOPPING), untilExpiry);
+    const untilExpiry = expiresAt - Date.now() + 1;
+    const expiry = untilExpiry > MAX_TIMER_MS ? undefined : setTimeout(() => end(EXPIRED), untilExpiry);
     principal.streams.add(end);
     stopping.add(stop);
     call.on('cancelled', () => end());

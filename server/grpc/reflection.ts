@@ -1,7 +1,16 @@
 import { createRequire } from 'node:module';
-import type { MethodDefinition, Server, ServiceDefinition, UntypedServiceImplementation } from '@grpc/grpc-js';
+import type {
+  MethodDefinition,
+  Server,
+  ServerDuplexStream,
+  ServiceDefinition,
+  UntypedServiceImplementation,
+} from '@grpc/grpc-js';
 import type * as reflection from '@grpc/reflection';
 import { FILE_DESCRIPTORS } from '../../proto/generated/descriptors.js';
+
+/** A request names one file or symbol, and is echoed in its answer. */
+const MAX_REQUEST_BYTES = 4096;
 
 interface Version {
   definition: MethodDefinition<object, object>;
@@ -34,9 +43,16 @@ export function addReflection(server: Server): void {
     };
     server.register(
       path,
-      (stream: unknown) => version().handle(stream),
+      (stream: ServerDuplexStream<object, object>) => {
+        version().handle(stream);
+        // The library answers without waiting for the client to read.
+        stream.on('data', () => stream.writableNeedDrain && stream.pause()).on('drain', () => stream.resume());
+      },
       (message: object) => version().definition.responseSerialize(message),
-      (bytes) => version().definition.requestDeserialize(bytes),
+      (bytes) => {
+        if (bytes.length > MAX_REQUEST_BYTES) throw new Error('too large');
+        return version().definition.requestDeserialize(bytes);
+      },
       'bidi',
     );
   }

@@ -34,7 +34,7 @@ const MAX_KEYS = 8192;
 const MAX_VERSIONS_PER_KEY = 20;
 /** How many versions a JWKS lists at most. */
 const MAX_LIVE_VERSIONS = 100;
-const SCRATCH_ID = /^[\da-f-]{36}$/;
+export const SCRATCH_ID = /^[\da-f-]{36}$/;
 
 export function refTo(name: string, version = 0): KeyRef {
   return { name, id: '', version, revision: 0 };
@@ -111,7 +111,11 @@ export class KeyCache {
     if (!ref?.name && !ref?.id) throw rsaError('ERR_R_PASSED_INVALID_ARGUMENT', 'the request names no key');
     let entry = ref.name || SCRATCH_ID.test(ref.id) ? await this.#entry(ref) : null;
     // The caller has seen a change that this replica has not.
-    if (entry && (entry.record.revision < ref.revision || (ref.id && ref.id !== entry.record.id))) {
+    if (
+      entry &&
+      this.#store.backend.shared &&
+      (entry.record.revision < ref.revision || (ref.id && ref.id !== entry.record.id))
+    ) {
       this.#forget(slotOf(ref));
       entry = await this.#entry(ref);
     }

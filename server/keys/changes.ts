@@ -1,6 +1,7 @@
 // The two ways in which a stored key changes: inside one transaction, or by way of a worker.
 import { rsaError } from '../../core/errors.js';
 import type { Caller } from '../access/principal.js';
+import { writeFor } from '../access/writes.js';
 import type { KeyDump } from '../pool/protocol.js';
 import type { Services } from '../services.js';
 import { findKey, findVersion, saveVersion, updateKey } from '../store/key-rows.js';
@@ -41,7 +42,7 @@ export async function editKey(
   decide: (current: KeyRecord, writer: Writer) => Edit | null | Promise<Edit | null>,
 ): Promise<KeyRecord> {
   let restricts = false;
-  const record = await services.store.write(async (writer) => {
+  const record = await writeFor(services, caller, async (writer) => {
     const current = await currentKey(writer, key);
     const edit = await decide(current, writer);
     if (!edit) return current;

@@ -6,6 +6,7 @@ import { checkKeyFileSize } from '../../core/limits.js';
 import type { KeySettings__Output } from '../../proto/generated/types/rsad/v1/KeySettings.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
+import { writeFor } from '../access/writes.js';
 import type { Choice, KeyDump } from '../pool/protocol.js';
 import type { Services } from '../services.js';
 import { findKey, hasRequest, insertKey, saveVersion } from '../store/key-rows.js';
@@ -46,6 +47,7 @@ async function addKey(
   make: (choice: Choice) => Promise<KeyDump>,
 ): Promise<KeyRecord> {
   const policy = policyOf(settings);
+  if (policy.rotation) caller.principal.require('rotate', name);
   const request = scopedRequestId(services, caller, action, requestId);
   const choice = await services.methods.choose(caller, settings ?? {});
 
@@ -70,7 +72,7 @@ async function addKey(
       throw rsaError('RSAD_R_KEY_NOT_EXPORTABLE', 'a key in a device cannot be made exportable');
     if (record.rotation && !version.info.hasPrivateKey)
       throw rsaError('RSA_R_MISSING_PRIVATE_KEY', 'a public key cannot be rotated');
-    return services.store.write(async (writer) => {
+    return writeFor(services, caller, async (writer) => {
       const winner = await earlier(writer);
       if (winner) return winner;
       await insertKey(writer, record, dueAt(record));

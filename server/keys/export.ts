@@ -1,5 +1,7 @@
 import type { Caller } from '../access/principal.js';
+import { writeFor } from '../access/writes.js';
 import type { Services } from '../services.js';
+import { findVersion } from '../store/key-rows.js';
 import type { LoadedKey } from './cache.js';
 import { currentKey } from './changes.js';
 import { checkExportable } from './policy.js';
@@ -19,8 +21,9 @@ export async function exportKey<T>(
   checkExportable(record, info);
   const exported = await produce();
   if (record.name === null) return exported;
-  await services.store.write(async (writer) => {
-    checkExportable(await currentKey(writer, record), info);
+  await writeFor(services, caller, async (writer) => {
+    const version = await findVersion(writer, record.id, info.version);
+    checkExportable(await currentKey(writer, record), version?.info ?? info);
     writer.events.push({
       principal: caller.principal.record.name,
       action: 'ExportKey',

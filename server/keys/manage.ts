@@ -74,7 +74,7 @@ export function updateKey(
 ): Promise<KeyRecord> {
   const { name, setLabels, removeLabels, jwks, rotationPeriodSeconds, exportable } = request;
   const usages = readUsages(request.usages);
-  if (rotationPeriodSeconds?.value) caller.principal.require('rotate', name);
+  if (rotationPeriodSeconds) caller.principal.require('rotate', name);
   return edit(services, caller, name, (key, primary) => {
     const changes: Partial<KeyRecord> = {};
     if (removeLabels.length > 0 || Object.keys(setLabels).length > 0) {

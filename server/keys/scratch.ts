@@ -4,10 +4,11 @@ import { invalid } from '../../core/arguments.js';
 import { rsaError } from '../../core/errors.js';
 import { MAX_LEASES_PER_CALL } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
+import { writeFor } from '../access/writes.js';
 import type { KeyDump } from '../pool/protocol.js';
 import type { Services } from '../services.js';
 import { countScratchKeys, deleteKey, extendLeases, insertKey, saveVersion, updateKey } from '../store/key-rows.js';
-import type { KeyRef } from './cache.js';
+import { type KeyRef, SCRATCH_ID } from './cache.js';
 import { currentKey, leaseEnd } from './changes.js';
 import { newRecord, newVersion } from './records.js';
 
@@ -23,7 +24,7 @@ export async function storeScratchKey(
   const owner = caller.principal.record.id;
   const record = newRecord(randomUUID(), dump, { owner });
   const { scratchQuota } = services.settings;
-  await services.store.write(async (writer) => {
+  await writeFor(services, caller, async (writer) => {
     if ((await countScratchKeys(writer, owner)) >= scratchQuota) {
       throw rsaError('RSAD_R_QUOTA_EXCEEDED', `a principal may hold ${scratchQuota} scratch keys; RSA_free some`);
     }
@@ -45,7 +46,7 @@ export async function changeReferences(
 ): Promise<void> {
   const { record } = await services.keys.load(ref, caller.principal);
   if (record.name !== null) return;
-  await services.store.write(async (writer) => {
+  await writeFor(services, caller, async (writer) => {
     const current = await currentKey(writer, record);
     const references = current.references + by;
     if (references === 0) await deleteKey(writer, current);
@@ -59,7 +60,7 @@ export async function renewLeases(
   ids: string[],
 ): Promise<{ leaseSeconds: number }> {
   if (ids.length > MAX_LEASES_PER_CALL) invalid('ids', `at most ${MAX_LEASES_PER_CALL}`);
-  const only = { owner: caller.principal.record.id, ids: ids.filter((id) => /^[\da-f-]{36}$/.test(id)) };
-  if (only.ids.length > 0) await services.store.write((writer) => extendLeases(writer, leaseEnd(services), only));
+  const only = { owner: caller.principal.record.id, ids: ids.filter((id) => SCRATCH_ID.test(id)) };
+  if (only.ids.length > 0) await writeFor(services, caller, (writer) => extendLeases(writer, leaseEnd(services), only));
   return { leaseSeconds: leaseSeconds(services) };
 }

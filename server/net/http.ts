@@ -1,5 +1,6 @@
 // /metrics, /healthz, /readyz and /keys/NAME/jwks.json. None needs a credential, and none shows a secret.
 import { createServer, type IncomingMessage, type Server } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RsaError } from '../../core/errors.js';
 import { refTo } from '../keys/cache.js';
 import { stateOf } from '../keys/policy.js';
@@ -34,7 +35,21 @@ async function jwks({ keys, settings, follower }: Services, name: string): Promi
   }
 }
 
-async function route(services: Services, { method, url = '' }: IncomingMessage): Promise<Reply> {
+/** Requests that arrive together share one rendering, which takes milliseconds of the main thread. */
+function sharedRendering({ metrics }: Services): () => Promise<string> {
+  let next: Promise<string> | undefined;
+  const render = (): Promise<string> => {
+    next = undefined;
+    return metrics.registry.metrics();
+  };
+  return () => (next ??= nextTurn().then(render));
+}
+
+async function route(
+  services: Services,
+  render: () => Promise<string>,
+  { method, url = '' }: IncomingMessage,
+): Promise<Reply> {
   if (method !== 'GET' && method !== 'HEAD')
     return { status: 405, body: 'method not allowed\n', headers: { allow: 'GET, HEAD' } };
   const { registry, ready } = services.metrics;
@@ -42,14 +57,15 @@ async function route(services: Services, { method, url = '' }: IncomingMessage):
   if (path === '/healthz') return { status: 200, body: 'ok\n' };
   if (path === '/readyz') return ready ? { status: 200, body: 'ready\n' } : { status: 503, body: 'not ready\n' };
   if (path === '/metrics')
-    return { status: 200, body: await registry.metrics(), headers: { 'content-type': registry.contentType } };
+    return { status: 200, body: await render(), headers: { 'content-type': registry.contentType } };
   const name = /^\/keys\/([^/]+)\/jwks\.json$/.exec(path)?.[1] ?? '';
   return isName(name) ? jwks(services, name) : NOT_FOUND;
 }
 
 export function createHttpServer(services: Services): Server {
+  const render = sharedRendering(services);
   return createServer(async (request, response) => {
-    const { status, body, headers }: Reply = await route(services, request).catch(() => ({
+    const { status, body, headers }: Reply = await route(services, render, request).catch(() => ({
       status: 503,
       body: 'unavailable\n',
     }));

@@ -12,10 +12,16 @@ import { describeCertificate, type TlsFiles } from './tls.js';
 const HANDSHAKE_MS = 10_000;
 const MAX_CONNECTIONS = 10_000;
 
+type Ends = Partial<Pick<Socket, 'localAddress' | 'remoteAddress' | 'remotePort'>>;
+
+/** The peer's address and port are not enough: it can use the same pair towards two of this host's addresses. */
+function connectionOf({ localAddress, remoteAddress, remotePort }: Ends): string {
+  return `${localAddress} ${remoteAddress} ${remotePort}`;
+}
+
 export class Listener {
   readonly #server = createServer({ noDelay: true, pauseOnConnect: true }, (socket) => this.#accept(socket));
   readonly #sockets = new Set<Socket>();
-  /** By the peer's address and port, as gRPC names a call's peer. */
   readonly #certificates = new Map<string, ClientCertificate>();
   #serve: ((socket: Socket) => void) | undefined;
   #tls: TlsServer | undefined;
@@ -42,13 +48,13 @@ export class Listener {
     socket.on('error', () => {});
     // A certificate is optional, since a token will do. One that does not verify counts as none.
     const certificate = socket.authorized ? socket.getPeerX509Certificate() : undefined;
-    if (certificate) {
-      const peer = `${socket.remoteAddress}:${socket.remotePort}`;
+    const peer = connectionOf(socket);
+    if (certificate && socket.remotePort) {
       const described = describeCertificate(certificate);
       this.#certificates.set(peer, described);
       socket.on('close', () => this.#certificates.get(peer) === described && this.#certificates.delete(peer));
     } else {
-      this.#certificates.delete(`${socket.remoteAddress}:${socket.remotePort}`);
+      this.#certificates.delete(peer);
     }
     handle(socket);
   }
@@ -78,8 +84,8 @@ export class Listener {
     this.#tls?.setTicketKeys(randomBytes(48));
   }
 
-  certificateOf(peer: string): ClientCertificate | undefined {
-    return this.#certificates.get(peer);
+  certificateOf(ends: Ends): ClientCertificate | undefined {
+    return this.#certificates.get(connectionOf(ends));
   }
 
   stopAccepting(): void {

@@ -91,7 +91,7 @@ class Execution implements OperationWork {
     if (usage) checkUsage(record, usage);
     if (version === 'primary') checkPrimary(record, info);
     this.key = snapshot;
-    this.cost = costOf(this.#needs, info.bits, this.args);
+    this.cost = costOf(this.#needs, info, this.args);
     this.#services.pool.submit(this);
   }
 

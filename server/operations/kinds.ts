@@ -3,6 +3,7 @@ import { RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING, RSA_PKCS1_PADDING, RSA_X931_PAD
 import { rsaError } from '../../core/errors.js';
 import type { Usage } from '../../proto/values.js';
 import type { Action } from '../access/grants.js';
+import type { VersionInfo } from '../keys/records.js';
 import type { Arguments, OperationKind } from '../pool/protocol.js';
 
 export interface Needs {
@@ -47,9 +48,11 @@ export function needsOf({ kind, padding }: Arguments): Needs {
 }
 
 /** In 2048-bit signatures. Input counts too, which bounds the memory that the queue holds. */
-export function costOf({ usage }: Needs, bits: number, { input, extra }: Arguments): number {
+export function costOf({ usage }: Needs, { bits, jwk }: VersionInfo, { input, extra }: Arguments): number {
   const scale = Math.max(bits, 1024) / 2048;
-  return (usage ? scale ** 3 : 0.03 * scale ** 2) + 0.04 + (input.length + extra.length) / 16_384;
+  // A large public exponent slows both kinds. The usual one is four characters long.
+  const publicPart = 0.03 * scale ** 2 * Math.max((jwk?.e.length ?? 4) / 4, 1);
+  return (usage ? Math.max(scale ** 3, publicPart) : publicPart) + 0.04 + (input.length + extra.length) / 16_384;
 }
 
 const NO_BYTES = new Uint8Array(0);

@@ -79,13 +79,13 @@ export class Lane<W extends Work> {
     const task: W[] = [];
     const now = Date.now();
     for (let cost = 0, next = this.queue.peek(); next; next = this.queue.peek()) {
-      if (
-        task.length > 0 &&
-        (!next.mergeable || !task[0]?.mergeable || cost >= budget || task.length === MAX_TASK_ITEMS)
-      )
-        break;
+      // With plenty waiting, a task ends on an even count: a method's batch slot works on pairs.
+      const full = cost >= budget && (budget < MAX_TASK_COST || task.length % 2 === 0);
+      if (task.length > 0 && (!next.mergeable || !task[0]?.mergeable || full || task.length === MAX_TASK_ITEMS)) break;
       this.queue.shift();
-      if (next.deadline <= now) next.fail(EXPIRED);
+      const lapse = next.caller.principal.lapse();
+      if (lapse) next.fail(lapse);
+      else if (next.deadline <= now) next.fail(EXPIRED);
       else if (next.caller.isGone()) next.fail(ABANDONED);
       else if (task.push(next)) cost += next.cost;
     }

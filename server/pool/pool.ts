@@ -184,7 +184,7 @@ export class Pool {
     await Promise.all(tasks.map(([, finished]) => finished));
   }
 
-  /** Sends queued operations that a change may forbid back through their checks, and has workers drop destroyed keys. */
+  /** Sends queued operations that a change may forbid back through their checks, and has workers drop those keys. */
   onChange(change: Change): void {
     if (change.kind === 'defaults' || change.kind === 'objects' || (change.kind === 'key' && !change.restricts)) return;
     const affected = (work: OperationWork | JobWork): boolean => {

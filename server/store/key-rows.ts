@@ -51,7 +51,7 @@ export async function insertKey(writer: Writer, key: KeyRecord, dueAt: number | 
     .insertInto('keys')
     .values({ id, name, owner, due_at: dueAt, record: writer.seal(key, keyPlace(key)) })
     .execute();
-  writer.changes.push({ kind: 'key', id, name, restricts: false, destroyed: false });
+  writer.changes.push({ kind: 'key', id, name, restricts: false });
 }
 
 export async function updateKey(
@@ -65,12 +65,12 @@ export async function updateKey(
     .set({ due_at: dueAt, record: writer.seal(key, keyPlace(key)) })
     .where('id', '=', key.id)
     .execute();
-  writer.changes.push({ kind: 'key', id: key.id, name: key.name, restricts, destroyed: false });
+  writer.changes.push({ kind: 'key', id: key.id, name: key.name, restricts });
 }
 
 export async function deleteKey(writer: Writer, { id, name }: Pick<KeyRecord, 'id' | 'name'>): Promise<void> {
   await writer.db.deleteFrom('keys').where('id', '=', id).execute();
-  writer.changes.push({ kind: 'key', id, name, restricts: true, destroyed: true });
+  writer.changes.push({ kind: 'key', id, name, restricts: true });
 }
 
 export async function countScratchKeys({ db }: Reader, owner: string): Promise<number> {

@@ -5,7 +5,7 @@ import { type Place, Sealer } from './sealer.js';
 
 /** What a write changed, so that caches can forget it. `restricts` also recalls the queued work that it may forbid. */
 export type Change =
-  | { kind: 'key'; id: string; name: string | null; restricts: boolean; destroyed: boolean }
+  | { kind: 'key'; id: string; name: string | null; restricts: boolean }
   | { kind: 'principal'; credential: string }
   | { kind: 'defaults' }
   /** A device has something to remove. */

@@ -13,14 +13,15 @@ const FLUSH_MS = 50;
 const FLUSH_LINES = 512;
 const FILE_BYTES = 256 * 1024 * 1024;
 const FILES_KEPT = 7;
-/** Anyone who can reach the port can cause these, and must not be able to push real records out of the files. */
-const ANONYMOUS_PER_SECOND = 100;
+/** Refusals of strangers, and for overload, cost their sender nothing, and must not push real records out of the files. */
+const REFUSALS_PER_SECOND = 100;
 
 export class AuditStream {
   readonly #file: RotatingFile | null;
   readonly #logging: Logging;
   readonly #metrics: Metrics;
-  readonly #anonymous = new TokenBucket(ANONYMOUS_PER_SECOND);
+  readonly #anonymous = new TokenBucket(REFUSALS_PER_SECOND);
+  readonly #overloads = new TokenBucket(REFUSALS_PER_SECOND);
   #on: boolean;
   #lines: string[] = [];
   #timer: NodeJS.Timeout | undefined;
@@ -50,7 +51,7 @@ export class AuditStream {
     outcome: string,
   ): void {
     if (!this.#on) return;
-    if (!principal && !this.#anonymous.take()) {
+    if (principal ? outcome === 'RSAD_R_OVERLOADED' && !this.#overloads.take() : !this.#anonymous.take()) {
       this.#metrics.auditDropped.inc({ reason: 'flood' });
       return;
     }

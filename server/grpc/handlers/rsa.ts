@@ -1,4 +1,5 @@
 import { asExIndex, invalid } from '../../../core/arguments.js';
+import { writeFor } from '../../access/writes.js';
 import { reworkKey } from '../../keys/changes.js';
 import { tidily } from '../../keys/devices.js';
 import { withExData } from '../../keys/ex-data.js';
@@ -12,7 +13,7 @@ import { fromWire, numberHandlers } from './numbers.js';
 import type { ServiceHandlers } from './types.js';
 
 export function rsaHandlers(services: Services): ServiceHandlers<'RsaService'> {
-  const { keys, methods, pool, store } = services;
+  const { keys, methods, pool } = services;
   return {
     ...numberHandlers(services),
     async NewRsa(request, caller) {
@@ -59,9 +60,9 @@ export function rsaHandlers(services: Services): ServiceHandlers<'RsaService'> {
       reworkKey(services, caller, key, { action: 'ChangeFlags', details: { set, clear } }, ({ record }) => ({
         flags: (record.flags & ~clear) | set,
       })),
-    async NewExIndex({ name }) {
+    async NewExIndex({ name }, caller) {
       if (!/^[^\p{C}]{0,200}$/u.test(name)) invalid('the name', 'at most 200 printable characters');
-      return { index: await store.write(({ db }) => reserveExIndex(db, name || null)) };
+      return { index: await writeFor(services, caller, ({ db }) => reserveExIndex(db, name || null)) };
     },
     async GetExData({ key, index }, caller) {
       const stored = (await keys.load(key, caller.principal)).record.exData[index];

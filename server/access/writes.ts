@@ -1,0 +1,36 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { RsaError } from '../../core/errors.js';
+import type { Services } from '../services.js';
+import type { Writer } from '../store/store.js';
+import type { Caller } from './principal.js';
+
+const MAX_WAITING = 1024;
+const TOO_MANY = new RsaError('RSAD_R_OVERLOADED', 'overloaded: too many of your changes are waiting', {
+  retryAfterMs: 250,
+});
+
+/**
+ * A write on a caller's behalf. Each principal has one in the store's queue at a time, so that a flood of them delays
+ * nobody else's by more than one. It does not happen if the principal was revoked while it waited.
+ */
+export async function writeFor<T>(
+  { store, locks }: Pick<Services, 'store' | 'locks'>,
+  { principal }: Caller,
+  work: (writer: Writer) => Promise<T>,
+): Promise<T> {
+  if (principal.waitingWrites >= MAX_WAITING) throw TOO_MANY;
+  principal.waitingWrites++;
+  try {
+    return await locks.run(`writes ${principal.record.id}`, async () => {
+      // SQLite is synchronous: without this, a run of writes would keep the sockets from being read.
+      await nextTurn();
+      return store.write((writer) => {
+        const lapse = principal.lapse();
+        if (lapse) throw lapse;
+        return work(writer);
+      });
+    });
+  } finally {
+    principal.waitingWrites--;
+  }
+}
