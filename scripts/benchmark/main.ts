@@ -1,7 +1,9 @@
 // `npm run benchmark [SECTION...]`: the figures in docs/performance.md. Nothing else should be running.
 import { cpus } from 'node:os';
+import { pkcs11, postgres } from './backends.js';
 import { footprint, largeStore } from './footprint.js';
 import { keyGeneration, pressure } from './load.js';
+import { multibuffer } from './multibuffer.js';
 import { singleCalls, throughput } from './speed.js';
 import { CPUS, run, Table } from './tools.js';
 
@@ -12,6 +14,9 @@ const SECTIONS: Record<string, (table: Table) => Promise<void>> = {
   pressure,
   footprint,
   largeStore,
+  pkcs11,
+  postgres,
+  multibuffer,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);

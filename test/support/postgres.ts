@@ -68,7 +68,10 @@ export async function startPostgres() {
     async store() {
       const name = `store_${++databases}`;
       await query(urlOf('postgres'), `create database ${name}`);
-      const [masterKey, adminToken] = ['key', 'token'].map((suffix) => join(directory, `${name}.${suffix}`));
+      const [masterKey, adminToken] = ['key', 'token'].map((suffix) => join(directory, `${name}.${suffix}`)) as [
+        string,
+        string,
+      ];
       const token = randomBytes(24).toString('hex');
       writeFileSync(masterKey, randomBytes(32).toString('base64'));
       writeFileSync(adminToken, token);
