@@ -1,21 +1,26 @@
+# The build image has the compiler that the multibuffer kernel needs.
+ARG BUILD_IMAGE=node:24-bookworm
 ARG NODE_IMAGE=node:24-bookworm-slim
 
-FROM ${NODE_IMAGE} AS build
+FROM ${BUILD_IMAGE} AS build
 WORKDIR /opt/rsad
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY . .
 # pkcs11js is of no use uncompiled. --omit=optional would also drop the addon that lowers key generation's priority.
 RUN npm run build \
+  && node native/build.js \
   && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
   && rm -rf node_modules/pkcs11js \
-  && chmod a+r package.json
+  && chmod -R a+rX package.json bin native
 
 FROM ${NODE_IMAGE}
 COPY --from=build /opt/rsad/package.json /opt/rsad/
 COPY --from=build /opt/rsad/node_modules /opt/rsad/node_modules
 COPY --from=build /opt/rsad/dist /opt/rsad/dist
-RUN ln -s /opt/rsad/dist/cli/main.js /usr/local/bin/rsad \
+COPY --from=build /opt/rsad/native /opt/rsad/native
+COPY --from=build /opt/rsad/bin /opt/rsad/bin
+RUN ln -s /opt/rsad/bin/rsad /usr/local/bin/rsad \
   && install -d -o 1000 -g 1000 -m 700 /var/lib/rsad
 
 # The image has no certificate, so the server refuses to start until one is mounted.

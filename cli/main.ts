@@ -43,7 +43,8 @@ function report(error: unknown): number {
   else console.error(`rsad: ${printable(message)}${code ? ` (${code})` : ''}`);
   if (error instanceof RsaError) return exitCodeOf(error);
   if (error instanceof CliError) return error.exitCode;
-  return error instanceof StartError ? EXIT.usage : EXIT.failed;
+  if (error instanceof StartError) return error.isTemporary ? EXIT.unavailable : EXIT.usage;
+  return EXIT.failed;
 }
 
 // A reader that has seen enough, such as `head`, is no failure.

@@ -1,11 +1,19 @@
 import { messageOf } from '../core/errors.js';
 
+const DATABASE_AWAY = /^(ECONNREFUSED|ECONNRESET|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EAI_AGAIN|57P03)$/;
+
 /** Why the server cannot start, or an offline command cannot run, in one plain sentence. */
 export class StartError extends Error {
   override readonly name = 'StartError';
 
   constructor(sentence: string, options?: ErrorOptions) {
     super(sentence.replace(/\s*\n\s*/g, ' '), options);
+  }
+
+  /** The database is away or starting, so a later start may work with nothing changed. */
+  get isTemporary(): boolean {
+    const { code = '', message = '' } = (this.cause ?? {}) as Partial<NodeJS.ErrnoException>;
+    return DATABASE_AWAY.test(code) || /^Connection terminated/.test(message);
   }
 }
 

@@ -77,7 +77,7 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
   updateReadiness();
   if (settings.store && /:[^/@]+@|password=/.test(settings.store) && process.argv.join().includes(settings.store)) {
     log.warn(
-      'the database password is on the command line, where other users can read it; use RSAD_STORE or PGPASSFILE',
+      'the database password is on the command line, where other users can read it; use RSAD_STORE or PGPASSWORD',
     );
   }
   // At any level but silent: scripts wait for this line.

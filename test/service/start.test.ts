@@ -74,6 +74,7 @@ describe('a bad setting', () => {
     [['--audit-log', '/dev/null/audit'], /Cannot open the audit log/],
     [['--config', tempFile('a.json', '{"wrokers": 2}')], /no setting named "wrokers"/],
     [['--config', tempFile('a.json', '{\n"workers": 2,\n}')], /not valid JSON at line 3/],
+    [['--config', tempFile('a.json', Buffer.from('{"dataDir": "donn\xe9es"}', 'latin1'))], /is not UTF-8/],
     [['--config', '/dev/zero'], /larger than 1 MiB/],
     [['--plugin', 'none.js'], /plugin none.js failed to load: there is no such file/],
     [

@@ -7,7 +7,7 @@ import { NID_sha256 } from 'rsad/client';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { codeOf, nodeKey, sha256, tempDir, tempFile } from '../support/files.js';
 import { load, PLUGIN, times } from '../support/keys.js';
-import { POSTGRES, startPostgres } from '../support/postgres.js';
+import { freePort, POSTGRES, startPostgres } from '../support/postgres.js';
 import { rawClient } from '../support/raw.js';
 import { describeWith } from '../support/requires.js';
 import { clientOf, rsad, serve } from '../support/server.js';
@@ -142,6 +142,11 @@ describeWith('replicas', [POSTGRES], () => {
         `select query from pg_stat_statements where query ~ 'key_versions|principals|"name" = '`,
       );
       expect(rows).toEqual([]);
+    });
+
+    it('exit with 6, not 2, when the database is away at the start', async () => {
+      const env = { ...store.env, RSAD_STORE: store.url.replace(`:${postgres.port}`, `:${await freePort()}`) };
+      expect((await rsad(['serve', '--data-dir', tempDir(), '--listen', '127.0.0.1:0'], { env })).status).toBe(6);
     });
 
     it('need the same master key, and never show the password', async () => {
