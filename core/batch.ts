@@ -30,7 +30,10 @@ export function takesBatches(method: RSA_METHOD): boolean {
   );
 }
 
-/** Each of `operations` makes one call to `core` on a key whose method takes batches. */
+/**
+ * Each of `operations` makes one call to `core` on a key whose method takes batches. The key must be loaded already:
+ * a private operation in its method's init would be taken for the one that was asked for.
+ */
 export function precompute(operations: (() => unknown)[]): (Precomputed | undefined)[] {
   const groups = new Map<RSA_METHOD, { block: Buffer; rsa: RSA; position: number }[]>();
   operations.forEach((operation, position) => {
@@ -51,7 +54,9 @@ export function precompute(operations: (() => unknown)[]): (Precomputed | undefi
   for (const [method, items] of groups) {
     if (items.length < 2) continue;
     try {
-      const results = callSync(() => methodState(method).extensions.privateBatch?.(items)) ?? [];
+      // Copies, since a result is checked against its block, and a block may be the caller's own input.
+      const given = items.map(({ block, rsa }) => ({ block: Buffer.from(block), rsa }));
+      const results = callSync(() => methodState(method).extensions.privateBatch?.(given)) ?? [];
       items.forEach(({ block, position }, i) => {
         const result = results[i];
         if (result instanceof Uint8Array) precomputed[position] = { block, result: Buffer.from(result) };

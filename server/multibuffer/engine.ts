@@ -1,7 +1,7 @@
 // The multibuffer engine: the built-in method, with a batch slot that pairs operations up for the kernel. Whatever
 // the slot leaves undone runs on OpenSSL. Like any plugin, it has only the public API of `core`.
 import type * as Core from '../../core/index.js';
-import { wholeKey } from '../whole-key.js';
+import { type WholeKey, wholeKey } from '../whole-key.js';
 import { KernelKey, loadKernel } from './kernel.js';
 import { decidePath, type MultibufferSetup, pathOf, SIZES, type Size } from './paths.js';
 import { tryKernel } from './trial.js';
@@ -36,6 +36,15 @@ export function addMultibufferEngine(core: typeof Core, setup: MultibufferSetup)
     keys.delete(rsa);
   };
 
+  /** A key that cannot be completed fails on OpenSSL with the usual error, and must not cost the others their batch. */
+  const numbersOf = (rsa: Core.RSA): WholeKey | null => {
+    try {
+      return wholeKey(core, rsa);
+    } catch {
+      return null;
+    }
+  };
+
   const kernelKeyOf = (rsa: Core.RSA): KernelKey | null => {
     const bits = SIZES.find((size) => size === core.RSA_bits(rsa));
     if (!bits || !usesKernel(bits) || typeof kernel !== 'object') return null;
@@ -43,9 +52,7 @@ export function addMultibufferEngine(core: typeof Core, setup: MultibufferSetup)
     const known = keys.get(rsa);
     if (known?.n === n) return known.key;
     forget(rsa);
-    // Noted first, so that a key which cannot be completed is not tried again.
-    keys.set(rsa, { n, key: null });
-    const numbers = wholeKey(core, rsa);
+    const numbers = numbersOf(rsa);
     const limit = 1n << (BigInt(bits / 2) + SPARE_BITS[bits]);
     const key = numbers && numbers.p < limit && numbers.q < limit ? new KernelKey(kernel, numbers) : null;
     keys.set(rsa, { n, key });

@@ -44,15 +44,24 @@ function precomputeBatches(items: Item[], running: (position: number) => void): 
     PRIVATE.has(args.kind) && batching.has(key.method) ? position : [],
   );
   if (positions.length < 2) return [];
+  const loaded = positions.flatMap((position) => {
+    const { key, args } = items[position] as Item;
+    running(position);
+    try {
+      return { position, args, rsa: cachedKey(key) };
+    } catch {
+      // It fails again, and is reported, when the operation runs.
+      return [];
+    }
+  });
   const results = precompute(
-    positions.map((position) => () => {
-      const { key, args } = items[position] as Item;
+    loaded.map(({ position, args, rsa }) => () => {
       running(position);
-      return RUN[args.kind](args, cachedKey(key));
+      return RUN[args.kind](args, rsa);
     }),
   );
   const byPosition: (Precomputed | undefined)[] = [];
-  for (const [i, position] of positions.entries()) byPosition[position] = results[i];
+  for (const [i, { position }] of loaded.entries()) byPosition[position] = results[i];
   return byPosition;
 }
 
