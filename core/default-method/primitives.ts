@@ -73,7 +73,7 @@ export function privatePrimitive(rsa: RSA, block: Buffer, purpose: 'sign' | 'dec
   if (privateOperation) {
     const output = callUser(
       () => `privateOperation of ${quote(method.name)}`,
-      () => asBytes(privateOperation(block, rsa, purpose), 'its result'),
+      () => asBytes(privateOperation(Buffer.from(block), rsa, purpose), 'its result'),
       purpose === 'decrypt',
     );
     return checked(state, output.length > k ? wrongResult(state) : toBlock(output, k), block);

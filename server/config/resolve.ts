@@ -40,7 +40,8 @@ function readValues(values: object, base: string, where: string): Partial<Given>
 async function readConfig(path: string): Promise<Partial<Given>> {
   const text = decodeText(await attempt(`read the config file ${path}`, () => readSmallFile(path)));
   // Guessing a code page could name the wrong data directory, and so start an empty store.
-  if (text.includes('\uFFFD')) throw new StartError(`The config file ${path} is not UTF-8 or UTF-16; save it as UTF-8.`);
+  if (text.includes('\uFFFD'))
+    throw new StartError(`The config file ${path} is not UTF-8 or UTF-16; save it as UTF-8.`);
   let values: unknown;
   try {
     values = JSON.parse(text);

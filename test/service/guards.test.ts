@@ -83,7 +83,7 @@ test('an export over an existing file takes away the access of others', async ()
   const out = join(tempDir(), 'key.pem');
   writeFileSync(out, '');
   chmodSync(out, 0o644);
-  expect((await server.cli(['key', 'export', 'k', '--out', out])).status).toBe(0);
+  expect((await server.cli(['key', 'export', 'k', '--unencrypted', '--out', out])).status).toBe(0);
   expect(statSync(out).mode & 0o777).toBe(0o600);
 });
 
