@@ -34,3 +34,4 @@ writeSource('proto/generated/descriptors.ts', descriptors());
 writeSource('proto/generated/schema.ts', runtimeSchema(files));
 writeSource('client/generated/c-functions.ts', cFunctions(schema));
 writeFileSync('docs/functions.md', functionTable(schema));
+execFileSync('biome', ['check', '--write', 'docs/functions.md'], { stdio: 'pipe' });
