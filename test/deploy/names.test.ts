@@ -100,7 +100,7 @@ it('every command exists, with its flags', async () => {
         .replace(/^rsad /, ''),
     ),
     ...matches(FILES, /^ExecStart=.*\brsad (.*)/gm),
-    ...matches(MANUAL, /^(?:npx |docker exec rsad )?rsad ([^#\n]*)/gm),
+    ...matches(MANUAL, /^(?:bin\/|docker exec rsad )?rsad ([^#\n]*)/gm),
   ];
   const flags = await Promise.all(
     lines.map(async (line) => {

@@ -1,4 +1,4 @@
-// The C++ kernel, through harness.cc. Nothing here depends on Node's version, so TEST_SKIP_NATIVE=1 leaves it out.
+// The C++ kernel, through harness.cc.
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -76,15 +76,11 @@ function kernelSuite() {
   });
 }
 
-if (process.env.TEST_SKIP_NATIVE === '1') {
-  it.skip('the compiled kernel', () => {});
-} else {
-  const needs = [
-    ...KERNEL,
-    onPath('c++', 'g++'),
-    header('openssl/bn.h', 'libssl-dev'),
-    onPath('valgrind', 'valgrind'),
-    header('valgrind/memcheck.h', 'valgrind'),
-  ];
-  describeWith('the compiled kernel', needs, kernelSuite);
-}
+const needs = [
+  ...KERNEL,
+  onPath('c++', 'g++'),
+  header('openssl/bn.h', 'libssl-dev'),
+  onPath('valgrind', 'valgrind'),
+  header('valgrind/memcheck.h', 'valgrind'),
+];
+describeWith('the compiled kernel', needs, kernelSuite);
