@@ -64,7 +64,9 @@ export class Recorder {
   tick(): Run['timeline'][number] | undefined {
     const now = Math.min(performance.now(), this.until);
     const end = this.#recentOperations > 0 ? this.#lastAnswer : now;
-    if (now < this.from || end - this.#recentFrom < 100) return this.#timeline.at(-1);
+    // A short gap between two bursts is not a stall.
+    const leastMs = this.#recentOperations > 0 ? 100 : 1000;
+    if (now < this.from || end - this.#recentFrom < leastMs) return this.#timeline.at(-1);
     const opsPerSecond = Math.round((this.#recentOperations * 1000) / (end - this.#recentFrom));
     this.#timeline.push({ second: round((now - this.from) / 1000), opsPerSecond, p99: msAt(this.#recent, 99) });
     this.#recent.reset();
