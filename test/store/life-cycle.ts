@@ -53,8 +53,8 @@ export function lifeCycleSuite(target) {
       expect(await client.RSA_private_decrypt(ciphertext, old, OAEP)).toEqual(digest);
     });
 
-    it('rotates and lists a key with many versions', async () => {
-      const count = Number(process.env.TEST_VERSIONS ?? 120);
+    const count = Number(process.env.TEST_VERSIONS ?? 120);
+    it('rotates and lists a key with many versions', { timeout: count * 1000 }, async () => {
       await client.createKey('many', { bits: 512 });
       for (let i = 1; i < count; i++) await client.rotateKey('many');
       const numbers = [];
