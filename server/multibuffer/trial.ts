@@ -7,7 +7,9 @@ import type { Path, Size } from './paths.js';
 
 /** The two largest primes below 2^(bits / 2), as distances from it. They are no secret, and their limbs of all ones make the largest sums. */
 const GAPS: Record<Size, [bigint, bigint]> = { 2048: [105n, 179n], 3072: [3453n, 4977n], 4096: [1557n, 2543n] };
-const ROUNDS = 5;
+/** A busy machine's timings are noisy, so the kernel must win nearly every round. A close race goes to OpenSSL. */
+const ROUNDS = 16;
+const MAX_LOSSES = 3;
 
 function trialKey(core: typeof Core, bits: Size): Core.RSA {
   const [p, q] = GAPS[bits].map((gap) => (1n << BigInt(bits / 2)) - gap) as [bigint, bigint];
@@ -30,8 +32,7 @@ export function tryKernel(core: typeof Core, kernel: Kernel, bits: Size, force: 
   const rsa = trialKey(core, bits);
   const key = new KernelKey(kernel, wholeKey(core, rsa) as WholeKey);
   const raw = core.RSA_NO_PADDING;
-  // The least time is the one that nothing disturbed.
-  let [ours, theirs] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
+  let losses = 0;
   try {
     for (let round = 0; round < (force ? 1 : ROUNDS); round++) {
       const blocks = [randomBytes(bits / 8).fill(0x7f, 0, 1), Buffer.alloc(bits / 8, 0xff).fill(0xfe, 0, 1)] as const;
@@ -39,9 +40,9 @@ export function tryKernel(core: typeof Core, kernel: Kernel, bits: Size, force: 
       const [opensslMs, expected] = timed(() => blocks.map((block) => core.RSA_private_decrypt(block, rsa, raw)));
       if (!results.every((result, i) => result.equals(expected[i] as Buffer))) return 'failed-self-test';
       const [checkMs] = timed(() => results.map((result) => core.RSA_public_encrypt(result, rsa, raw)));
-      [ours, theirs] = [Math.min(ours, kernelMs + checkMs), Math.min(theirs, opensslMs)];
+      if (kernelMs + checkMs >= opensslMs && ++losses > MAX_LOSSES) return 'slower';
     }
-    return force || ours < theirs ? 'kernel' : 'slower';
+    return 'kernel';
   } finally {
     key.wipe();
     core.RSA_free(rsa);
