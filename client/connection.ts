@@ -60,7 +60,8 @@ export class Connection {
   readonly #slowTimeoutMs: number;
   /** The newest change that a replica has reported. Sent with every call, it makes any replica catch up first. */
   seen = 0;
-  #turn = 0;
+  /** One for each RPC: with a shared turn, a repeating pattern of calls could keep one kind off a replica for good. */
+  readonly #turns = new Map<RpcName, number>();
   #closed = false;
 
   constructor(endpoints: Endpoint[], { token, timeoutMs, slowTimeoutMs, retryMs }: ConnectionSettings) {
@@ -73,6 +74,10 @@ export class Connection {
 
   get closed(): boolean {
     return this.#closed;
+  }
+
+  get addresses(): number {
+    return this.#endpoints.length;
   }
 
   close(): void {
@@ -97,15 +102,19 @@ export class Connection {
   }
 
   /** The next connected endpoint. If none connects by `patience`, any: the call on it then fails with the cause. */
-  async #pick(patience: number, deadline: number, signal?: AbortSignal): Promise<Endpoint> {
+  async #pick(name: RpcName, patience: number, deadline: number, signal?: AbortSignal): Promise<Endpoint> {
     const count = this.#endpoints.length;
     for (let pause = 1; ; pause = Math.min(pause * 1.5, 50)) {
       if (signal?.aborted) throw aborted(signal);
       if (this.#closed) throw closed();
       const states = this.#endpoints.map(({ client }) => client.getChannel().getConnectivityState(true));
-      for (let tried = 0; tried < count; tried++) {
-        this.#turn = (this.#turn + 1) % count;
-        if (states[this.#turn] === connectivityState.READY) return this.#endpoints[this.#turn] as Endpoint;
+      // The first turn is random, so that short-lived clients do not all choose the same replica.
+      const last = this.#turns.get(name) ?? Math.floor(Math.random() * count);
+      for (let step = 1; step <= count; step++) {
+        const turn = (last + step) % count;
+        if (states[turn] !== connectivityState.READY) continue;
+        this.#turns.set(name, turn);
+        return this.#endpoints[turn] as Endpoint;
       }
       const failed = states.indexOf(connectivityState.TRANSIENT_FAILURE);
       const allFailed = states.every((state) => state === connectivityState.TRANSIENT_FAILURE);
@@ -123,7 +132,7 @@ export class Connection {
       Date.now() + asDuration(timeoutMs ?? (RPCS[name].slow ? this.#slowTimeoutMs : this.timeoutMs), 'timeoutMs');
     let patience = Date.now() + retryMs;
     for (let failures = 0; ; failures++) {
-      const endpoint = await this.#pick(patience, deadline, signal);
+      const endpoint = await this.#pick(name, patience, deadline, signal);
       if (signal?.aborted) throw aborted(signal);
       if (this.#closed) throw closed();
       const sentAt = Date.now();

@@ -6,8 +6,8 @@ import { asDuration, type CallOptions, type Connection } from './connection.js';
 import { aborted, closed, fromFailure, timedOut } from './errors.js';
 import { type Result, TRANSPORTS, type Transport, type TransportName } from './transports.js';
 
-/** The server works on one while the other comes back and is replaced. More would only be smaller. */
-const TARGET_RPCS = 2;
+/** A server works on one while the other comes back and is replaced. More would only be smaller. */
+const RPCS_PER_ADDRESS = 2;
 /** With that many under way, a call waits for one to return, but no longer than this: one may be stuck. */
 const MAX_HOLD_MS = 10;
 /** Calls beyond this wait here, not in the server's queue, which would refuse them. */
@@ -55,6 +55,7 @@ export class Merger {
   readonly #transport: Transport;
   readonly #single: Transport;
   readonly #merging: boolean;
+  readonly #targetRpcs: number;
   #queue: Call[] = [];
   #rpcs = 0;
   #sent = 0;
@@ -68,6 +69,7 @@ export class Merger {
     this.#single = TRANSPORTS.unary(connection);
     this.#transport = TRANSPORTS[transport](connection);
     this.#merging = transport !== 'unary';
+    this.#targetRpcs = RPCS_PER_ADDRESS * connection.addresses;
   }
 
   submit(operation: Operation, options: CallOptions | undefined): Promise<Result> {
@@ -119,14 +121,18 @@ export class Merger {
   }
 
   #flush(overdue: boolean): void {
-    const share = Math.min(Math.ceil((this.#queue.length + this.#sent) / TARGET_RPCS), MAX_BATCH);
+    const share = Math.min(Math.ceil((this.#queue.length + this.#sent) / this.#targetRpcs), MAX_BATCH);
     // Behind a long backlog, a call reaches the front with no time left. Sending it would waste the server's.
     const backlog = this.#sent > 0 && this.#queue.length > MAX_OPERATIONS_SENT;
     const hopeless = backlog ? Date.now() + 1.5 * this.#latencyMs : 0;
     // An idle client's last measurement says nothing about now.
     if (this.#sent === 0) this.#latencyMs = 0;
     let taken = 0;
-    while (taken < this.#queue.length && this.#sent < MAX_OPERATIONS_SENT && (overdue || this.#rpcs < TARGET_RPCS)) {
+    while (
+      taken < this.#queue.length &&
+      this.#sent < MAX_OPERATIONS_SENT &&
+      (overdue || this.#rpcs < this.#targetRpcs)
+    ) {
       const next = this.#queue.slice(taken, taken + share);
       for (const call of next) if (call.deadline <= hopeless) call.settle(timedOut());
       const calls = next.filter(({ done }) => !done);

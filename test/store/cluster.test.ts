@@ -61,23 +61,51 @@ describeWith('replicas', [POSTGRES], () => {
       expect((await spread.listAuditEvents()).events.map(({ action }) => action)).toEqual(['CreateStore', 'ImportKey']);
     });
 
-    it('show a client its own changes, whichever answers', async () => {
-      const rsa = await spread.importKey('mine', known.pem);
-      const everywhere = async (call) => {
+    /** A client that has connected to all three, so that each kind of call goes to them in turn. */
+    async function onAll(options) {
+      const client = await clientOf({
+        address: replicas.map(({ address }) => address),
+        token: store.token,
+        ...options,
+      });
+      const asked = () => Promise.all(replicas.map((replica) => replica.metric('rsad_requests_total', '"WhoAmI"')));
+      const before = await asked();
+      await expect.poll(() => client.whoAmI().then(asked)).toSatisfy((now) => now.every((n, i) => n > before[i]));
+      return client;
+    }
+
+    it.each(['batch', 'stream'])('show a client its own changes, whichever answers, by %s', async (transport) => {
+      const [client, name] = [await onAll({ transport }), `mine-${transport}`];
+      const before = await Promise.all(replicas.map(signatures));
+      const rsa = await client.importKey(name, known.pem);
+      const thrice = async (call) => {
         const results = [];
         for (let i = 0; i < 3; i++) results.push(await call());
         return [...new Set(results)];
       };
-      const signs = () => codeOf(spread.RSA_sign(NID_sha256, digest, rsa));
-      for (let round = 0; round < 5; round++) {
-        expect(await everywhere(signs)).toEqual(['ok']);
-        await spread.disableKey('mine');
-        expect(await everywhere(signs)).toEqual(['RSAD_R_KEY_DISABLED']);
-        await spread.enableKey('mine');
-        const { version } = await spread.rotateKey('mine');
-        expect(await everywhere(async () => (await spread.getKey('mine')).version)).toEqual([version]);
+      const signs = () => codeOf(client.RSA_sign(NID_sha256, digest, rsa));
+      // Batches visit every replica after each change. A stream moves on at each change, or sooner.
+      for (let round = 0; round < 3; round++) {
+        expect(await thrice(signs)).toEqual(['ok']);
+        await client.disableKey(name);
+        expect(await thrice(signs)).toEqual(['RSAD_R_KEY_DISABLED']);
+        await client.enableKey(name);
+        const { version } = await client.rotateKey(name);
+        expect(await thrice(async () => (await client.getKey(name)).version)).toEqual([version]);
       }
-      for (const replica of replicas) expect(await signatures(replica)).toBeGreaterThan(0);
+      for (const [i, replica] of replicas.entries()) expect(await signatures(replica)).toBeGreaterThan(before[i]);
+    });
+
+    it('share the signing of a client whose calls repeat in threes', async () => {
+      const client = await onAll({ transport: 'batch' });
+      const rsa = await client.importKey('threes', known.pem);
+      const before = await Promise.all(replicas.map(signatures));
+      for (let round = 0; round < 6; round++) {
+        await client.RSA_sign(NID_sha256, digest, rsa);
+        await client.getKey('threes');
+        await client.whoAmI();
+      }
+      expect(await Promise.all(replicas.map(signatures))).toEqual(before.map((count) => count + 2));
     });
 
     it("carry a handle's revision to another client", async () => {
