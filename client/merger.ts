@@ -31,8 +31,9 @@ interface Call {
 
 function isLarge(operation: Operation): boolean {
   let bytes = 0;
-  for (const field of Object.values(Object.values(operation)[0] as object)) {
-    if (field instanceof Uint8Array) bytes += field.length;
+  for (const kind in operation) {
+    const { digest, input, signature, label } = operation[kind as 'sign'] as Record<string, Uint8Array | undefined>;
+    bytes += (digest?.length ?? 0) + (input?.length ?? 0) + (signature?.length ?? 0) + (label?.length ?? 0);
   }
   return bytes > MAX_MERGED_BYTES;
 }

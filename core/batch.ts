@@ -32,9 +32,13 @@ export function takesBatches(method: RSA_METHOD): boolean {
 
 /**
  * Each of `operations` makes one call to `core` on a key whose method takes batches. The key must be loaded already:
- * a private operation in its method's init would be taken for the one that was asked for.
+ * a private operation in its method's init would be taken for the one that was asked for. `running` is told whose
+ * work is in hand: for a batch slot, that of its first operation.
  */
-export function precompute(operations: (() => unknown)[]): (Precomputed | undefined)[] {
+export function precompute(
+  operations: (() => unknown)[],
+  running: (position: number) => void,
+): (Precomputed | undefined)[] {
   const groups = new Map<RSA_METHOD, { block: Buffer; rsa: RSA; position: number }[]>();
   operations.forEach((operation, position) => {
     const note = (rsa: RSA, block: Buffer): never => {
@@ -42,6 +46,7 @@ export function precompute(operations: (() => unknown)[]): (Precomputed | undefi
       if (!groups.get(method)?.push({ block, rsa, position })) groups.set(method, [{ block, rsa, position }]);
       throw NOTED;
     };
+    running(position);
     try {
       interceptPrivatePrimitive(note, operation);
     } catch {
@@ -52,7 +57,8 @@ export function precompute(operations: (() => unknown)[]): (Precomputed | undefi
 
   const precomputed: (Precomputed | undefined)[] = [];
   for (const [method, items] of groups) {
-    if (items.length < 2) continue;
+    if (!items[0] || items.length < 2) continue;
+    running(items[0].position);
     try {
       // Copies, since a result is checked against its block, and a block may be the caller's own input.
       const given = items.map(({ block, rsa }) => ({ block: Buffer.from(block), rsa }));

@@ -1,5 +1,6 @@
 import { bitLength, gcd, modPow, product, squareRoot } from './bignum.js';
-import { fail } from './error-queue.js';
+import { fail, record } from './error-queue.js';
+import { RsaError } from './errors.js';
 import {
   cachedOnMaterial,
   type FullMaterial,
@@ -70,11 +71,7 @@ function recoverPrimes(n: bigint, e: bigint, d: bigint): bigint[] {
   fail('RSA_R_INVALID_MODULUS', `n is not a product of 2 to ${MAX_PRIMES} distinct primes`);
 }
 
-/**
- * A consistent key with every CRT value, from any sufficient part of one. CRT values are always recomputed, which
- * is how a key with a corrupt dmp1 still works, as it does in libcrypto.
- */
-export const completeKey: (material: Material) => FullMaterial = cachedOnMaterial((material) => {
+function complete(material: Material): FullMaterial {
   const { n, e } = usableModulus(material);
   const { d, extra } = material;
   if (!isPrivate(material))
@@ -93,4 +90,23 @@ export const completeKey: (material: Material) => FullMaterial = cachedOnMateria
     wrongExponent();
   }
   return derived;
-});
+}
+
+const completed = cachedOnMaterial(complete);
+/** Finding a failure can take seconds, which each later operation on the key would spend again. */
+const failures = new WeakMap<Material, RsaError>();
+
+/**
+ * A consistent key with every CRT value, from any sufficient part of one. CRT values are always recomputed, which
+ * is how a key with a corrupt dmp1 still works, as it does in libcrypto.
+ */
+export function completeKey(material: Material): FullMaterial {
+  const known = failures.get(material);
+  if (known) throw record(new RsaError(known.code, known.message, { errors: known.errors }));
+  try {
+    return completed(material);
+  } catch (error) {
+    if (error instanceof RsaError) failures.set(material, error);
+    throw error;
+  }
+}

@@ -1,6 +1,7 @@
 // The wire contract at run time: each RPC's definition and types, and the limits that both ends know.
 
 import { fromJSON, type MethodDefinition, type PackageDefinition, type ServiceDefinition } from '@grpc/proto-loader';
+import { batchCodec } from './batch-codec.js';
 import { type Messages, RPCS } from './generated/rpcs.js';
 import { SCHEMA } from './generated/schema.js';
 
@@ -24,8 +25,16 @@ export const SERVICES: readonly string[] = [...new Set(Object.values(RPCS).map((
 
 let loaded: PackageDefinition | undefined;
 
+function load(): PackageDefinition {
+  const schema = JSON.parse(SCHEMA);
+  const definition = fromJSON(schema, { longs: Number, defaults: true, oneofs: true });
+  const operations = definition['rsad.v1.OperationService'] as ServiceDefinition;
+  for (const rpc of ['Batch', 'Stream'] as const) Object.assign(operations[rpc] as object, batchCodec(schema, rpc));
+  return definition;
+}
+
 export function packageDefinition(): PackageDefinition {
-  loaded ??= fromJSON(JSON.parse(SCHEMA), { longs: Number, defaults: true, oneofs: true });
+  loaded ??= load();
   return loaded;
 }
 

@@ -8,7 +8,7 @@ import { writePrivateFile } from './files.js';
 import { Scheduler } from './keys/scheduler.js';
 import { createHttpServer } from './net/http.js';
 import { Listener } from './net/listener.js';
-import { loadTls, watchTls } from './net/tls.js';
+import { expiryOf, loadTls, type TlsFiles, watchTls } from './net/tls.js';
 import { attempt } from './start-error.js';
 import { startServices } from './start-services.js';
 import { Teardown } from './teardown.js';
@@ -59,8 +59,15 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
     isLoopback(settings.http.host) ? null : tls,
     'http/1.1',
   );
-  if (tls)
-    teardown.add(watchTls(settings, tls, log, (files) => [listener, httpListener].map((each) => each.useTls(files))));
+  if (tls) {
+    let notAfter = expiryOf(tls);
+    metrics.watchCertificate(() => notAfter);
+    const apply = (files: TlsFiles): void => {
+      for (const each of [listener, httpListener]) each.useTls(files);
+      notAfter = expiryOf(files);
+    };
+    teardown.add(watchTls(settings, tls, log, apply));
+  }
 
   const addresses = { address: formatAddress(listener.address), http: formatAddress(httpListener.address) };
   const { announcement } = dataFiles(settings.dataDir);

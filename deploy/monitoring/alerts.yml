@@ -111,3 +111,10 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} refuses more than one credential a second."
+
+      - alert: RsadCertificateExpiresSoon
+        expr: rsad_tls_certificate_expiry_timestamp_seconds - time() < 7 * 86400
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has a TLS certificate that expires within a week."

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { initToken } from '../../test/support/init-token.js';
 import { startPostgres } from '../../test/support/postgres.js';
 import { bench, CPUS, ROUNDS, run, SECONDS, type Table, withServer } from './tools.js';
 
@@ -11,12 +12,11 @@ const SOFTHSM = '/usr/lib/softhsm/libsofthsm2.so';
 
 export async function pkcs11(table: Table): Promise<void> {
   const directory = mkdtempSync(join(tmpdir(), 'rsad-token-'));
-  // SoftHSM takes a new token's PIN only as an argument. This one is thrown away with its token.
   const [pin, pinFile] = [randomBytes(8).toString('hex'), join(directory, 'pin')];
   writeFileSync(pinFile, pin);
   process.env.SOFTHSM2_CONF = join(directory, 'softhsm2.conf');
   writeFileSync(process.env.SOFTHSM2_CONF, `directories.tokendir = ${directory}\nlog.level = ERROR\n`);
-  await run('softhsm2-util', ['--init-token', '--free', '--label', 'bench', '--so-pin', pin, '--pin', pin]);
+  initToken(SOFTHSM, process.env.SOFTHSM2_CONF, 'bench', pin);
   const flags = ['--pkcs11-module', SOFTHSM, '--pkcs11-token', 'bench', '--pkcs11-pin-file', pinFile];
   await withServer(flags, async (server) => {
     await bench(server, '--op', 'sign=1,verify=20');

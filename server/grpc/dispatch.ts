@@ -106,7 +106,13 @@ export class Dispatcher {
       if (call.cancelled) throw ABANDONED;
       if (!ofOperations && !principal.rate.take()) throw RATE_LIMITED;
       authorize(rpc, request, principal);
-      const caller = { principal, peer, deadline: Number(call.getDeadline()), isGone: () => call.cancelled };
+      const caller = {
+        principal,
+        peer,
+        deadline: Number(call.getDeadline()),
+        counted: !ofOperations,
+        isGone: () => call.cancelled,
+      };
       ending = { outcome: 'ok', reply: await work(caller) };
     } catch (thrown) {
       ending = this.#failed(rpc, thrown);

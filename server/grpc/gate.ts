@@ -12,6 +12,16 @@ export interface Admission {
   until: number;
 }
 
+/** A health check names a service, and a reflection request a file or symbol. */
+const MAX_OPEN_MESSAGE_BYTES = 4096;
+
+/** For the calls that need no credential. grpc-js has one limit for a whole server, so this sets the call's own fields. */
+function withSmallMessages(call: Parameters<ServerInterceptor>[1]): ServerInterceptingCall {
+  Object.assign(call, { maxReceiveMessageSize: MAX_OPEN_MESSAGE_BYTES });
+  Object.assign((call as { decoder?: object }).decoder ?? {}, { maxReadMessageLength: MAX_OPEN_MESSAGE_BYTES });
+  return new ServerInterceptingCall(call);
+}
+
 export class Gate {
   readonly #services: Services;
   readonly #admitted = new WeakMap<Metadata, Admission>();
@@ -26,7 +36,7 @@ export class Gate {
     const names = new Map((Object.keys(RPCS) as RpcName[]).map((rpc) => [rpcDefinition(rpc).path, rpc]));
     this.interceptor = ({ path }, call) => {
       const rpc = names.get(path);
-      if (!rpc) return new ServerInterceptingCall(call);
+      if (!rpc) return withSmallMessages(call);
       const admit = async (metadata: Metadata): Promise<void> => {
         const header = metadata.get('authorization')[0]?.toString();
         const certificate = header === undefined ? listener.certificateOf(call.getConnectionInfo()) : undefined;

@@ -9,9 +9,6 @@ import type {
 import type * as reflection from '@grpc/reflection';
 import { FILE_DESCRIPTORS } from '../../proto/generated/descriptors.js';
 
-/** A request names one file or symbol, and is echoed in its answer. */
-const MAX_REQUEST_BYTES = 4096;
-
 interface Version {
   definition: MethodDefinition<object, object>;
   handle(stream: unknown): void;
@@ -49,10 +46,7 @@ export function addReflection(server: Server): void {
         stream.on('data', () => stream.writableNeedDrain && stream.pause()).on('drain', () => stream.resume());
       },
       (message: object) => version().definition.responseSerialize(message),
-      (bytes) => {
-        if (bytes.length > MAX_REQUEST_BYTES) throw new Error('too large');
-        return version().definition.requestDeserialize(bytes);
-      },
+      (bytes) => version().definition.requestDeserialize(bytes),
       'bidi',
     );
   }

@@ -63,7 +63,8 @@ async function addKey(
 
   // The lock only spares the losers of a race from generating a key. The transaction decides the winner.
   return services.locks.run(`name ${name}`, async () => {
-    const repeated = await services.store.read(earlier);
+    // Again as a write, so that the caller learns how far the store has come.
+    const repeated = (await services.store.read(earlier)) && (await writeFor(services, caller, earlier));
     if (repeated) return repeated;
     const dump = await make(choice);
     const record = newRecord(randomUUID(), dump, { name, ...policy });

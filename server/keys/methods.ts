@@ -81,11 +81,16 @@ export class Methods {
     });
   }
 
-  /** Checks a caller's choice. A plugin may front hardware or other people's keys, so choosing one needs a grant. */
+  /** A plugin may front hardware or other people's keys, so choosing one needs a grant. */
+  requireGrant({ principal }: Caller, { method, engine }: { method: string; engine: string | null }): void {
+    if (engine ? engine !== 'openssl' : method !== this.builtIn.name) principal.require('method', engine || method);
+  }
+
+  /** Checks a caller's choice. */
   async choose(caller: Caller, { method = '', engine = '' }: { method?: string; engine?: string }): Promise<Choice> {
     if (method && engine) invalid('method and engine', 'given one at a time');
     if (!method && !engine) return { defaults: await this.defaults() };
-    if (method !== this.builtIn.name && engine !== 'openssl') caller.principal.require('method', method || engine);
+    this.requireGrant(caller, { method, engine });
     return method ? { method: this.method(method).name } : { engine: this.engine(engine).id };
   }
 }

@@ -35,7 +35,9 @@ export function rotateKey(
   const request = scopedRequestId(services, caller, 'RotateKey', requestId);
   const rotate = async (made: (dump: KeyDump) => KeyDump): Promise<KeyRecord> => {
     const { record, info, snapshot } = await services.keys.load(refTo(name), caller.principal);
-    if (request && (await services.store.read((reader) => hasRequest(reader, record.id, request)))) return record;
+    // Not the cached record: the first copy of the request may have gone to another replica.
+    if (request && (await services.store.read((reader) => hasRequest(reader, record.id, request))))
+      return editKey(services, caller, record, () => null);
     checkEnabled(record);
     if (!info.hasPrivateKey)
       throw rsaError('RSA_R_MISSING_PRIVATE_KEY', `${quote(name)} is a public key, so it cannot be rotated`);

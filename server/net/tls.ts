@@ -76,6 +76,10 @@ export function watchTls(
   return () => clearInterval(timer);
 }
 
+export function expiryOf({ cert }: TlsFiles): number {
+  return describeCertificate(new X509Certificate(cert)).notAfter;
+}
+
 export function describeCertificate(certificate: X509Certificate): ClientCertificate {
   // Node writes a name that holds a comma or a quote as a JSON string with the comma escaped, so splitting is safe.
   const names = (certificate.subjectAltName ?? '').split(', ');

@@ -155,7 +155,7 @@ export function execute(
 ): void {
   const deadline = timeoutMs ? Math.min(caller.deadline, Date.now() + timeoutMs) : caller.deadline;
   const execution = new Execution(services, caller, ref, args, deadline, reply);
-  if (caller.principal.rate.take()) execution.again();
+  if (caller.counted || caller.principal.rate.take()) execution.again();
   else execution.fail(RATE_LIMITED);
 }
 

@@ -24,6 +24,10 @@ export class FairQueue<T extends Queued> {
     this.#capacity = capacity;
   }
 
+  get owners(): number {
+    return this.#shares.size;
+  }
+
   /** Returns what has no room: this item, or the newest items of an owner who holds more than this one would. */
   push(item: T): T[] | null {
     let refused: T[] | null = null;

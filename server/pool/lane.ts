@@ -2,7 +2,7 @@
 // dropped without touching a worker.
 import { RsaError, rsaError } from '../../core/errors.js';
 import type { Caller } from '../access/principal.js';
-import type { Metrics } from '../telemetry/metrics.js';
+import type { LaneMeter, Metrics } from '../telemetry/metrics.js';
 import { FairQueue, type Queued } from './fair-queue.js';
 
 export interface Work extends Queued {
@@ -23,8 +23,10 @@ export interface LaneOptions<W> {
   perform(work: W[]): Promise<void>;
 }
 
-/** About 20 ms. A longer task would save little more, and keep newer work waiting. */
-const MAX_TASK_COST = 20;
+/** In 2048-bit signatures. Handing a task over costs about one, and all of a task's answers wait for its last. */
+const MAX_TASK_COST = 48;
+/** While several principals wait, so that a modest one is not held up by another's long task. */
+const MAX_SHARED_TASK_COST = 16;
 const MAX_TASK_ITEMS = 256;
 
 // Made once: under overload there are many, and a stack trace costs more than the refusal itself.
@@ -40,13 +42,14 @@ export class Lane<W extends Work> {
   /** Each task that a worker has, with the promise of its end. */
   readonly running = new Map<W[], Promise<void>>();
   readonly #options: LaneOptions<W>;
+  readonly #meter: LaneMeter;
   #pumping = false;
   #closed = false;
 
   constructor(options: LaneOptions<W>) {
     this.#options = options;
     this.queue = new FairQueue(options.capacity);
-    options.metrics.watchLane(options.name, () => ({
+    this.#meter = options.metrics.watchLane(options.name, () => ({
       depth: this.queue.length,
       busy: this.running.size,
       threads: options.threads,
@@ -75,12 +78,13 @@ export class Lane<W extends Work> {
 
   /** An even part of what waits, so that a burst keeps every worker busy. */
   #take(): W[] {
-    const budget = Math.min(this.queue.cost / (this.#options.threads - this.running.size), MAX_TASK_COST);
+    const most = this.queue.owners > 1 ? MAX_SHARED_TASK_COST : MAX_TASK_COST;
+    const budget = Math.min(this.queue.cost / (this.#options.threads - this.running.size), most);
     const task: W[] = [];
     const now = Date.now();
     for (let cost = 0, next = this.queue.peek(); next; next = this.queue.peek()) {
       // With plenty waiting, a task ends on an even count: a method's batch slot works on pairs.
-      const full = cost >= budget && (budget < MAX_TASK_COST || task.length % 2 === 0);
+      const full = cost >= budget && (budget < most || task.length % 2 === 0);
       if (task.length > 0 && (!next.mergeable || !task[0]?.mergeable || full || task.length === MAX_TASK_ITEMS)) break;
       this.queue.shift();
       const lapse = next.caller.principal.lapse();
@@ -93,15 +97,15 @@ export class Lane<W extends Work> {
   }
 
   pump(): void {
-    const { name, threads, metrics, perform } = this.#options;
+    const { threads, perform } = this.#options;
     while (this.running.size < threads && this.queue.length > 0) {
       const task = this.#take();
       if (task.length === 0) return;
       const started = performance.now();
-      metrics.taskStarted(name, task.length, started - (task[0] as W).queuedAt);
+      this.#meter.started(task.length, started - (task[0] as W).queuedAt);
       const finished = perform(task).then(() => {
         this.running.delete(task);
-        metrics.taskFinished(name, performance.now() - started);
+        this.#meter.finished(performance.now() - started);
         this.pump();
       });
       this.running.set(task, finished);

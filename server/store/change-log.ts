@@ -46,11 +46,12 @@ export function entriesFrom(db: Database, sequence: number, limit: number): Prom
     .execute();
 }
 
-/** A commit hook. */
+/** A commit hook. A write that changes nothing may have found its work done by another replica, so it has a place too. */
 export async function logChanges(writer: Writer): Promise<void> {
   const { db, changes } = writer;
+  writer.sequence = (await newestEntry(db)).sequence;
   if (changes.length === 0) return;
-  writer.sequence = (await newestEntry(db)).sequence + 1;
+  writer.sequence++;
   await db.insertInto('changes').values(entry(writer.sequence, changes)).execute();
   if (writer.sequence % 1000 === 0)
     await db

@@ -65,7 +65,7 @@ export class Store {
   readonly backend: Backend;
   readonly dataKey: Buffer;
   readonly sealer: Sealer;
-  /** The newest entry that this server has put in a shared store's change log. */
+  /** The newest entry of a shared store's change log that a write by this server has made or seen. */
   written = 0;
   readonly #reader: Reader;
   readonly #hooks: CommitHook[];

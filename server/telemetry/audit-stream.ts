@@ -26,6 +26,7 @@ export class AuditStream {
   #lines: string[] = [];
   #timer: NodeJS.Timeout | undefined;
   #failing = false;
+  #last: { facts: unknown[]; text: string } = { facts: [], text: '' };
   #clock = { ms: 0, text: '' };
 
   constructor(destination: string, logging: Logging, metrics: Metrics) {
@@ -55,25 +56,30 @@ export class AuditStream {
       this.#metrics.auditDropped.inc({ reason: 'flood' });
       return;
     }
-    this.#add({
-      time: this.#now(),
-      audit: 'call',
-      principal: principal?.record.name ?? null,
-      peer,
-      action: action.charAt(0).toUpperCase() + action.slice(1),
-      key: key && isName(key.name) ? key.name : undefined,
-      scratch: key?.id && !key.name && isName(key.id) ? key.id : undefined,
-      version: version || undefined,
-      outcome,
-    });
+    // The operations of a batch mostly differ only in their time, so the last line's text is kept.
+    const facts = [principal, peer, action, key?.name, key?.id, version, outcome];
+    if (facts.some((fact, i) => fact !== this.#last.facts[i])) {
+      const text = JSON.stringify({
+        audit: 'call',
+        principal: principal?.record.name ?? null,
+        peer,
+        action: action.charAt(0).toUpperCase() + action.slice(1),
+        key: key && isName(key.name) ? key.name : undefined,
+        scratch: key?.id && !key.name && isName(key.id) ? key.id : undefined,
+        version: version || undefined,
+        outcome,
+      });
+      this.#last = { facts, text };
+    }
+    this.#add(this.#last.text);
   }
 
   event(event: Event): void {
-    if (this.#on) this.#add({ time: this.#now(), audit: 'change', ...event, outcome: 'ok' });
+    if (this.#on) this.#add(JSON.stringify({ audit: 'change', ...event, outcome: 'ok' }));
   }
 
-  #add(record: object): void {
-    if (this.#lines.push(JSON.stringify(record)) >= FLUSH_LINES) this.#flush();
+  #add(json: string): void {
+    if (this.#lines.push(`{"time":"${this.#now()}",${json.slice(1)}`) >= FLUSH_LINES) this.#flush();
     else this.#timer ??= setTimeout(() => this.#flush(), FLUSH_MS).unref();
   }
 

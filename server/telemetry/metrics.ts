@@ -1,7 +1,8 @@
 // Every label's value comes from the server's own tables or the operator's plugins, never from a caller.
-import { Counter, exponentialBuckets, Gauge, Histogram, Registry } from 'prom-client';
+import { Counter, exponentialBuckets, Gauge, Registry } from 'prom-client';
 import type { LoadedKey } from '../keys/cache.js';
 import { SIZES as KERNEL_SIZES, type MultibufferSetup, pathOf } from '../multibuffer/paths.js';
+import { Histogram, type Series } from './histogram.js';
 
 interface LaneState {
   depth: number;
@@ -11,6 +12,21 @@ interface LaneState {
 
 const SIZES: ReadonlyMap<number, string> = new Map([1024, 2048, 3072, 4096, 8192].map((bits) => [bits, String(bits)]));
 const SECONDS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10];
+const COUNTS = exponentialBuckets(1, 2, 9);
+
+/** What a lane reports of each task. */
+export interface LaneMeter {
+  started(items: number, waitedMs: number): void;
+  finished(ms: number): void;
+}
+
+function labelsOf(operation: string, key: LoadedKey | undefined): Record<string, string> {
+  return {
+    operation,
+    method: key?.record.method ?? 'none',
+    bits: key ? (SIZES.get(key.info.bits) ?? 'other') : 'none',
+  };
+}
 
 export class Metrics {
   readonly registry = new Registry();
@@ -18,6 +34,8 @@ export class Metrics {
   readonly keyLookups = { hit: 0, miss: 0 };
   readonly workerKeyLookups = { hit: 0, miss: 0 };
   readonly #lanes = new Map<string, () => LaneState>();
+  readonly #busyMs = new Map<string, number>();
+  readonly #operationSeries = new WeakMap<LoadedKey, Record<string, Series>>();
   ready = false;
   staleSeconds = (): number => 0;
 
@@ -36,9 +54,8 @@ export class Metrics {
   readonly batchSize = this.#histogram(
     'rsad_batch_size',
     'Operations in a Batch call or stream message.',
-    [],
-    exponentialBuckets(1, 2, 9),
-  );
+    COUNTS,
+  ).series({});
   readonly #errors = this.#counter('rsad_operation_errors_total', 'Operations that failed.', [
     'operation',
     'method',
@@ -48,22 +65,14 @@ export class Metrics {
   readonly #operations = this.#histogram(
     'rsad_operation_duration_seconds',
     'Time from the arrival of an operation to its answer, failures included.',
-    ['operation', 'method', 'bits'],
     SECONDS,
   );
   readonly #queueWait = this.#histogram(
     'rsad_queue_wait_seconds',
     'How long the first item of each worker task had waited.',
-    ['lane'],
     SECONDS,
   );
-  readonly #taskSize = this.#histogram(
-    'rsad_task_size',
-    'Items merged into one worker task.',
-    ['lane'],
-    exponentialBuckets(1, 2, 9),
-  );
-  readonly #busy = this.#counter('rsad_worker_busy_seconds_total', 'Time that workers spent on tasks.', ['lane']);
+  readonly #taskSize = this.#histogram('rsad_task_size', 'Items merged into one worker task.', COUNTS);
 
   constructor() {
     for (const lane of ['operations', 'background']) this.workerRestarts.inc({ lane }, 0);
@@ -73,6 +82,9 @@ export class Metrics {
     this.#computed(Gauge, 'rsad_queue_depth', 'Items that wait for a worker.', ['lane'], byLane('depth'));
     this.#computed(Gauge, 'rsad_workers', 'The most workers that a lane has.', ['lane'], byLane('threads'));
     this.#computed(Gauge, 'rsad_workers_busy', 'Workers that have a task now.', ['lane'], byLane('busy'));
+    this.#computed(Counter, 'rsad_worker_busy_seconds_total', 'Time that workers spent on tasks.', ['lane'], () =>
+      [...this.#busyMs].map(([lane, ms]) => [{ lane }, ms / 1000]),
+    );
     this.#computed(
       Gauge,
       'rsad_store_staleness_seconds',
@@ -110,8 +122,8 @@ export class Metrics {
     return new Counter({ name, help, labelNames, registers: [this.registry] });
   }
 
-  #histogram(name: string, help: string, labelNames: string[], buckets: number[]): Histogram {
-    return new Histogram({ name, help, labelNames, buckets, registers: [this.registry] });
+  #histogram(name: string, help: string, buckets: number[]): Histogram {
+    return new Histogram(name, help, buckets, this.registry);
   }
 
   #computed(
@@ -128,8 +140,28 @@ export class Metrics {
     const metric = new (Kind as typeof Counter)({ name, help, labelNames, registers: [this.registry], collect });
   }
 
-  watchLane(lane: string, state: () => LaneState): void {
+  watchLane(lane: string, state: () => LaneState): LaneMeter {
     this.#lanes.set(lane, state);
+    this.#busyMs.set(lane, 0);
+    const [sizes, waits] = [this.#taskSize.series({ lane }), this.#queueWait.series({ lane })];
+    return {
+      started(items, waitedMs) {
+        sizes.observe(items);
+        waits.observe(waitedMs / 1000);
+      },
+      finished: (ms) => this.#busyMs.set(lane, (this.#busyMs.get(lane) as number) + ms),
+    };
+  }
+
+  /** `notAfter` is in milliseconds since 1970. */
+  watchCertificate(notAfter: () => number): void {
+    this.#computed(
+      Gauge,
+      'rsad_tls_certificate_expiry_timestamp_seconds',
+      "When the server's TLS certificate expires.",
+      [],
+      () => [[{}, notAfter() / 1000]],
+    );
   }
 
   watchMultibuffer(setup: MultibufferSetup): void {
@@ -142,23 +174,15 @@ export class Metrics {
     );
   }
 
-  taskStarted(lane: string, items: number, waitedMs: number): void {
-    this.#taskSize.observe({ lane }, items);
-    this.#queueWait.observe({ lane }, waitedMs / 1000);
-  }
-
-  taskFinished(lane: string, ms: number): void {
-    this.#busy.inc({ lane }, ms / 1000);
-  }
-
   /** `key` is undefined for an operation that was refused before its key was found. */
   operation(operation: string, key: LoadedKey | undefined, reason: string | undefined, ms: number): void {
-    const labels = {
-      operation,
-      method: key?.record.method ?? 'none',
-      bits: key ? (SIZES.get(key.info.bits) ?? 'other') : 'none',
-    };
-    this.#operations.observe(labels, ms / 1000);
-    if (reason) this.#errors.inc({ ...labels, reason });
+    const known = key && this.#operationSeries.get(key);
+    let series = known?.[operation];
+    if (!series) {
+      series = this.#operations.series(labelsOf(operation, key));
+      if (key) this.#operationSeries.set(key, { ...known, [operation]: series });
+    }
+    series.observe(ms / 1000);
+    if (reason) this.#errors.inc({ ...labelsOf(operation, key), reason });
   }
 }

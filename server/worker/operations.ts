@@ -55,10 +55,12 @@ function precomputeBatches(items: Item[], running: (position: number) => void): 
     }
   });
   const results = precompute(
-    loaded.map(({ position, args, rsa }) => () => {
-      running(position);
-      return RUN[args.kind](args, rsa);
-    }),
+    loaded.map(
+      ({ args, rsa }) =>
+        () =>
+          RUN[args.kind](args, rsa),
+    ),
+    (i) => running((loaded[i] as { position: number }).position),
   );
   const byPosition: (Precomputed | undefined)[] = [];
   for (const [i, { position }] of loaded.entries()) byPosition[position] = results[i];

@@ -7,7 +7,7 @@ import { run } from '../support/server.js';
 
 /** Folders, and packages where the folder may use only some. */
 const ALLOWED = {
-  proto: /^(proto\/|@grpc\/)/,
+  proto: /^(proto\/|@grpc\/|protobufjs$)/,
   core: /^(core\/|asn1js$|sshpk$)/,
   client:
     /^(client\/|proto\/|@grpc\/grpc-js$|core\/(constants|errors|error-queue|reasons|arguments|bignum|callbacks|limits)\.js$)/,
@@ -28,6 +28,11 @@ it.each(Object.entries(ALLOWED))('%s imports only what it may', (folder, allowed
   });
   expect(imports.length).toBeGreaterThan(files.length / 2);
   expect(imports.filter(({ target }) => !target.startsWith('node:') && !allowed.test(target))).toEqual([]);
+  const { dependencies, optionalDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  const installed = [...Object.keys(ALLOWED), ...Object.keys({ ...dependencies, ...optionalDependencies })];
+  const declared = (target) =>
+    target.startsWith('node:') || installed.some((name) => `${target}/`.startsWith(`${name}/`));
+  expect(imports.filter(({ target }) => !declared(target))).toEqual([]);
 });
 
 it('the built client loads no server package and no native module', async () => {

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { tempDir } from './files.js';
+import { initToken } from './init-token.js';
 import { onPath } from './requires.js';
 
 export const MODULE = [
@@ -39,7 +40,7 @@ export function softToken(mechanisms?: string) {
   const env = { SOFTHSM2_CONF: conf, PIN };
   const run = (command: string, args: string[]) =>
     execFileSync(command, args, { env: { ...process.env, ...env }, encoding: 'utf8', stdio: 'pipe' });
-  run('softhsm2-util', ['--init-token', '--free', '--label', 'test', '--so-pin', 'so-pin', '--pin', PIN]);
+  initToken(MODULE, conf, 'test', PIN);
   const tool = (...args: string[]) =>
     run('pkcs11-tool', ['--module', MODULE, '--token-label', 'test', '--login', '--pin', 'env:PIN', ...args]);
   return {

@@ -5,7 +5,7 @@ import { MAX_BATCH } from '../../../proto/index.js';
 import type { Caller } from '../../access/principal.js';
 import type { KeyRef } from '../../keys/cache.js';
 import { createCsr } from '../../operations/csr.js';
-import { type Answer, execute, executeOne } from '../../operations/executor.js';
+import { type Answer, execute, executeOne, RATE_LIMITED } from '../../operations/executor.js';
 import { signJwt } from '../../operations/jwt.js';
 import { type AnyRequest, argumentsOf } from '../../operations/kinds.js';
 import type { OperationKind } from '../../pool/protocol.js';
@@ -25,7 +25,10 @@ export function executeAll(
   operations: Operation__Output[],
   reply: (result: Result, index: number) => void,
 ): void {
-  if (operations.length > MAX_BATCH)
+  const tooMany = operations.length > MAX_BATCH;
+  // A message that starts no operation counts as one.
+  if ((tooMany || !operations[0]?.kind) && !caller.principal.rate.take()) throw RATE_LIMITED;
+  if (tooMany)
     throw rsaError('RSAD_R_INPUT_TOO_LARGE', `a batch holds at most ${MAX_BATCH} operations, not ${operations.length}`);
   services.metrics.batchSize.observe(operations.length);
   operations.forEach((operation, index) => {
@@ -62,11 +65,11 @@ export function operationHandlers(services: Services): ServiceHandlers<'Operatio
       new Promise((resolve) => {
         const results = new Array<Result>(operations.length);
         let waiting = operations.length;
-        if (waiting === 0) resolve({ results });
         executeAll(services, caller, operations, (result, index) => {
           results[index] = result;
           if (--waiting === 0) resolve({ results });
         });
+        if (operations.length === 0) resolve({ results });
       }),
     async SignJwt(request, caller) {
       const [token, keyVersion] = await signJwt(services, caller, request);

@@ -1,0 +1,36 @@
+// Batches and stream messages go straight between protobufjs and their users. proto-loader would copy every
+// operation and result once more on each side, which costs about as much as encoding it.
+import type { MethodDefinition } from '@grpc/proto-loader';
+import protobuf, { type IType } from 'protobufjs';
+
+type Schema = { nested: { rsad: { nested: { v1: { nested: Record<string, IType> } } } } };
+type Codec = Pick<
+  MethodDefinition<object, object>,
+  'requestSerialize' | 'requestDeserialize' | 'responseSerialize' | 'responseDeserialize'
+>;
+
+/** Only these messages and what they hold: resolving the whole schema again would slow every start. */
+function rootOf(schema: Schema, names: string[]): protobuf.Root {
+  const all = schema.nested.rsad.nested.v1.nested;
+  const nested: Record<string, IType> = {};
+  const add = (name: string): void => {
+    const type = all[name];
+    if (!type || name in nested) return;
+    nested[name] = type;
+    for (const field of Object.values(type.fields ?? {})) add(field.type);
+  };
+  names.forEach(add);
+  return protobuf.Root.fromJSON({ nested });
+}
+
+/** A decoded message has its defaults on its prototype, where that of a bytes field is an empty array. */
+export function batchCodec(schema: Schema, rpc: 'Batch' | 'Stream'): Codec {
+  const root = rootOf(schema, [`${rpc}Request`, `${rpc}Response`]);
+  const [request, response] = [root.lookupType(`${rpc}Request`), root.lookupType(`${rpc}Response`)];
+  return {
+    requestSerialize: (message) => request.encode(message).finish() as Buffer,
+    requestDeserialize: (bytes) => request.decode(bytes),
+    responseSerialize: (message) => response.encode(message).finish() as Buffer,
+    responseDeserialize: (bytes) => response.decode(bytes),
+  };
+}
