@@ -6,7 +6,7 @@ import { type RSA, stateOf } from './key.js';
 import type { ExtraPrime, Material } from './material.js';
 import { modulusOf } from './modulus.js';
 
-type Component = Exclude<keyof Material, 'extra' | 'pssOnly' | 'reference'>;
+type Component = Exclude<keyof Material, 'extra' | 'pssOnly' | 'reference' | 'rejectionKey'>;
 type Nullable = bigint | null;
 
 /** Null keeps the old value, so nothing can be unset. Every component but d must end up set. */

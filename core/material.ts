@@ -29,6 +29,8 @@ export interface Material {
   readonly pssOnly?: PssOnly;
   /** The method's name for a private half that lives in a device. */
   readonly reference?: string;
+  /** The hash of d, kept when d goes into a device. Two copies of a key that rejected differently would be an oracle. */
+  readonly rejectionKey?: string;
 }
 
 export type FullMaterial = { readonly [Name in keyof Material]: NonNullable<Material[Name]> };

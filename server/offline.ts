@@ -12,7 +12,9 @@ import { attempt, StartError } from './start-error.js';
 import { appendEvents } from './store/audit-chain.js';
 import type { Location } from './store/backend.js';
 import { BackupFile } from './store/backup.js';
+import { openKey } from './store/key-rows.js';
 import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from './store/master-key.js';
+import { keepObjects } from './store/object-rows.js';
 import { inspectStore, locate, OPERATOR, openStore, unwrapDataKey, WRAPPED_DATA_KEY } from './store/open.js';
 import { migrate, writeMeta } from './store/schema.js';
 import { Sealer } from './store/sealer.js';
@@ -99,6 +101,18 @@ export function rotateMasterKey(
   });
 }
 
+/** The original store may have undone such a deletion since, and a restored copy must not destroy its key unasked. */
+async function spareObjectsOfDeletedKeys(writer: Writer): Promise<void> {
+  const inDevices = writer.db.selectFrom('key_objects').select('key_id');
+  for (const row of await writer.db
+    .selectFrom('keys')
+    .selectAll()
+    .where('due_at', 'is not', null)
+    .where('id', 'in', inDevices)
+    .execute())
+    if (openKey(writer, row).deleteAt !== null) await keepObjects(writer, row.id);
+}
+
 /** Builds a store from a backup, where there is none. Returns the keys whose private halves the backup lacks. */
 export function restoreBackup(
   options: ServerOptions,
@@ -120,6 +134,7 @@ export function restoreBackup(
           await backup.replay(dataKey, tx);
           await migrate(tx, dialect, backup.header.storeFormat);
           const writer = new Writer(tx, new Sealer(dataKey, 'store'));
+          await spareObjectsOfDeletedKeys(writer);
           writer.events.push({
             principal: OPERATOR,
             action: 'Restore',

@@ -1,11 +1,9 @@
 // The built-in method. A copy of it keeps this padding code, and runs it over whichever slots the copy replaced.
+import { createHash } from 'node:crypto';
 import { asBytes } from '../arguments.js';
-import { toBytes } from '../bignum.js';
-import { completeKey } from '../complete-key.js';
 import * as c from '../constants.js';
 import { fail } from '../error-queue.js';
 import { type RSA, stateOf } from '../key.js';
-import { cachedOnMaterial, isPrivate } from '../material.js';
 import { RSA_METHOD } from '../method.js';
 import { type Modulus, usableModulus } from '../modulus.js';
 import { padNone, toBlock } from '../padding/block.js';
@@ -13,6 +11,7 @@ import { DEFAULT_OAEP, padOaep, unpadOaep } from '../padding/oaep.js';
 import { padType2, unpadType2 } from '../padding/pkcs1-encryption.js';
 import { padType1, unpadType1 } from '../padding/pkcs1-signature.js';
 import { foldX931, padX931, unpadX931 } from '../padding/x931.js';
+import { rejectionKeyOf } from '../rejection-key.js';
 import { bn_mod_exp, mod_exp } from './exponentiation.js';
 import { privatePrimitive, publicPrimitive } from './primitives.js';
 
@@ -23,14 +22,6 @@ function modulus(rsa: RSA): Modulus {
 function unknownPadding(padding: number, third: string): never {
   fail('RSA_R_UNKNOWN_PADDING_TYPE', `${padding}; this operation takes RSA_PKCS1_PADDING, ${third} or RSA_NO_PADDING`);
 }
-
-/** What implicit rejection derives its alternative messages from: d, where the key has one. */
-const rejectionSecret = cachedOnMaterial((material): Buffer | null => {
-  if (!isPrivate(material)) return null;
-  const { n, k } = usableModulus(material);
-  const d = material.d ?? completeKey(material).d;
-  return toBytes(d < n ? d : d % n, k);
-});
 
 function pub_enc(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   const { k } = modulus(rsa);
@@ -53,9 +44,9 @@ function priv_dec(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   const EM = privatePrimitive(rsa, block, 'decrypt');
   switch (padding) {
     case c.RSA_PKCS1_PADDING:
-      // A key held outside (RSA_FLAG_EXT_PKEY) has no d here, so the block itself is the secret, as in RSA-KEM:
+      // For a key that was made in a device, the block itself is the secret, as in RSA-KEM:
       // only someone who already knows the block, and so its padding, can predict the alternative message.
-      return unpadType2(EM, block, rejectionSecret(stateOf(rsa).material) ?? EM);
+      return unpadType2(EM, block, rejectionKeyOf(stateOf(rsa).material) ?? createHash('sha256').update(EM).digest());
     case c.RSA_PKCS1_OAEP_PADDING:
       return unpadOaep(EM, DEFAULT_OAEP);
     case c.RSA_NO_PADDING:

@@ -1,4 +1,4 @@
-import { createHash, createHmac, randomFillSync, randomInt } from 'node:crypto';
+import { createHmac, randomFillSync, randomInt } from 'node:crypto';
 import { RSA_PKCS1_PADDING_SIZE } from '../constants.js';
 import { fail } from '../error-queue.js';
 import { checkRoom, copyOf } from './block.js';
@@ -47,13 +47,13 @@ function alternativeLength(KDK: Buffer, max: number): number {
  * EME-PKCS1-v1_5 decoding (RFC 8017, 7.2.2, step 3) with implicit rejection (draft-irtf-cfrg-rsa-guidance).
  * Overwrites EM.
  *
- * Bad padding gives an alternative message derived from `secret` and the ciphertext C, never an error: any sign
+ * Bad padding gives an alternative message derived from the secret DH and the ciphertext C, never an error: any sign
  * of it is the oracle of Bleichenbacher's attack and of Marvin. Timing may show the length of what is returned.
  */
-export function unpadType2(EM: Buffer, C: Buffer, secret: Buffer): Buffer {
+export function unpadType2(EM: Buffer, C: Buffer, DH: Buffer): Buffer {
   const k = EM.length;
   if (k < RSA_PKCS1_PADDING_SIZE) fail('RSA_R_KEY_SIZE_TOO_SMALL', 'no room for PKCS #1 v1.5 padding');
-  const KDK = createHmac('sha256', createHash('sha256').update(secret).digest()).update(C).digest();
+  const KDK = createHmac('sha256', DH).update(C).digest();
   const AM = prf(KDK, 'message', k);
   const AL = alternativeLength(KDK, k - RSA_PKCS1_PADDING_SIZE);
 

@@ -15,6 +15,7 @@ import type { Store } from '../store/store.js';
 import { newToken } from './admin-token.js';
 import { Grants } from './grants.js';
 import type { Caller } from './principal.js';
+import { writeAs } from './writes.js';
 
 export interface NewPrincipal {
   name: string;
@@ -44,7 +45,7 @@ export async function createPrincipal(
   const createdAt = Date.now();
   const expiresAt = ttlSeconds ? createdAt + ttlSeconds * 1000 : null;
   const record = { id: randomUUID(), name, allow, certificate, createdAt, expiresAt };
-  await store.write(async (writer) => {
+  await writeAs(store, caller, async (writer) => {
     const taken =
       (await findPrincipal(writer, 'name', name)) ?? (await findPrincipal(writer, 'credential', credential));
     if (taken)
@@ -63,7 +64,7 @@ export async function createPrincipal(
 }
 
 export function revokePrincipal(store: Store, caller: Caller, name: string): Promise<void> {
-  return store.write(async (writer) => {
+  return writeAs(store, caller, async (writer) => {
     if (!(await deletePrincipal(writer, checkName(name, 'principal'))))
       throw rsaError('RSAD_R_PRINCIPAL_NOT_FOUND', quote(name));
     writer.events.push({ principal: caller.principal.record.name, action: 'RevokePrincipal', details: { name } });

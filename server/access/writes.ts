@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RsaError } from '../../core/errors.js';
 import type { Services } from '../services.js';
-import type { Writer } from '../store/store.js';
+import type { Store, Writer } from '../store/store.js';
 import type { Caller } from './principal.js';
 
 const MAX_WAITING = 1024;
@@ -9,26 +9,32 @@ const TOO_MANY = new RsaError('RSAD_R_OVERLOADED', 'overloaded: too many of your
   retryAfterMs: 250,
 });
 
+/** A write that does not happen if its principal was revoked while it waited. */
+export function writeAs<T>(store: Store, { principal }: Caller, work: (writer: Writer) => Promise<T>): Promise<T> {
+  return store.write((writer) => {
+    const lapse = principal.lapse();
+    if (lapse) throw lapse;
+    return work(writer);
+  });
+}
+
 /**
  * A write on a caller's behalf. Each principal has one in the store's queue at a time, so that a flood of them delays
- * nobody else's by more than one. It does not happen if the principal was revoked while it waited.
+ * nobody else's by more than one.
  */
 export async function writeFor<T>(
   { store, locks }: Pick<Services, 'store' | 'locks'>,
-  { principal }: Caller,
+  caller: Caller,
   work: (writer: Writer) => Promise<T>,
 ): Promise<T> {
+  const { principal } = caller;
   if (principal.waitingWrites >= MAX_WAITING) throw TOO_MANY;
   principal.waitingWrites++;
   try {
     return await locks.run(`writes ${principal.record.id}`, async () => {
       // SQLite is synchronous: without this, a run of writes would keep the sockets from being read.
       await nextTurn();
-      return store.write((writer) => {
-        const lapse = principal.lapse();
-        if (lapse) throw lapse;
-        return work(writer);
-      });
+      return writeAs(store, caller, work);
     });
   } finally {
     principal.waitingWrites--;

@@ -27,6 +27,8 @@ interface Entry {
   readonly record: KeyRecord;
   readonly versions: Map<number, Promise<LoadedKey | null> | LoadedKey>;
   live?: Promise<VersionInfo[]>;
+  /** A handle that the store has just shown to be outdated, as one from before a restore is. */
+  outdated?: { id: string; revision: number; until: number };
 }
 
 /** About 5 KB a version. */
@@ -34,6 +36,7 @@ const MAX_KEYS = 8192;
 const MAX_VERSIONS_PER_KEY = 20;
 /** How many versions a JWKS lists at most. */
 const MAX_LIVE_VERSIONS = 100;
+const OUTDATED_MS = 1000;
 export const SCRATCH_ID = /^[\da-f-]{36}$/;
 
 export function refTo(name: string, version = 0): KeyRef {
@@ -47,6 +50,12 @@ function slotOf({ name, id }: { name: string | null; id: string }): string {
 
 function isFor(record: KeyRecord, ref: KeyRef, principal: Principal | null): boolean {
   return ref.name ? !ref.id || ref.id === record.id : record.owner !== null && record.owner === principal?.record.id;
+}
+
+/** Whether the caller may have seen a change that this replica has not. */
+function isAhead({ id, revision }: KeyRef, { record, outdated }: Entry): boolean {
+  if (outdated?.id === id && outdated.revision === revision && outdated.until > Date.now()) return false;
+  return record.revision < revision || (id !== '' && id !== record.id);
 }
 
 export class KeyCache {
@@ -90,17 +99,20 @@ export class KeyCache {
     return loaded;
   }
 
-  #entry(ref: KeyRef): Promise<Entry | null> | Entry {
+  /** What is cached stays until the read succeeds, so that it still serves others while the database is down. */
+  #read(ref: KeyRef): Promise<Entry | null> {
     const slot = slotOf(ref);
-    const known = this.#entries.get(slot) ?? this.#loading.get(slot);
+    const known = this.#loading.get(slot);
     if (known) return known;
     const loading: Promise<Entry | null> = this.#store
       .read((reader) => (ref.name ? findKey(reader, 'name', ref.name) : findKey(reader, 'id', ref.id)))
       .then((record) => {
         // A named key is not found by its id alone: access to it is decided by its name.
-        const entry = record && slotOf(record) === slot ? { record, versions: new Map() } : null;
-        if (entry && this.#loading.get(slot) === loading) this.#entries.set(slot, entry);
-        return entry;
+        const entry = record && slotOf(record) === slot ? { record, versions: new Map() } : undefined;
+        const old = this.#entries.peek(slot);
+        if (old && old.record.id === record?.id && old.record.revision === record.revision) return old;
+        if (this.#loading.get(slot) === loading) this.#entries.set(slot, entry);
+        return entry ?? null;
       })
       .finally(() => this.#loading.get(slot) === loading && this.#loading.delete(slot));
     this.#loading.set(slot, loading);
@@ -109,15 +121,12 @@ export class KeyCache {
 
   async #find(ref: KeyRef | null, principal: Principal | null): Promise<Entry> {
     if (!ref?.name && !ref?.id) throw rsaError('ERR_R_PASSED_INVALID_ARGUMENT', 'the request names no key');
-    let entry = ref.name || SCRATCH_ID.test(ref.id) ? await this.#entry(ref) : null;
-    // The caller has seen a change that this replica has not.
-    if (
-      entry &&
-      this.#store.backend.shared &&
-      (entry.record.revision < ref.revision || (ref.id && ref.id !== entry.record.id))
-    ) {
-      this.#forget(slotOf(ref));
-      entry = await this.#entry(ref);
+    let entry =
+      ref.name || SCRATCH_ID.test(ref.id) ? (this.#entries.get(slotOf(ref)) ?? (await this.#read(ref))) : null;
+    // The first read may be one that began before the caller's change.
+    for (let reads = 0; entry && this.#store.backend.shared && isAhead(ref, entry); reads++) {
+      if (reads < 2) entry = await this.#read(ref);
+      else entry.outdated = { id: ref.id, revision: ref.revision, until: Date.now() + OUTDATED_MS };
     }
     if (entry && isFor(entry.record, ref, principal)) return entry;
     throw rsaError(
@@ -156,7 +165,11 @@ export class KeyCache {
     this.#metrics.keyLookups.miss++;
     const entry = await this.#find(ref, principal);
     const version = ref?.version || entry.record.primaryVersion;
+    const isNew = !entry.versions.has(version) || entry.versions.get(version) instanceof Promise;
     const loaded = version <= entry.record.latestVersion ? await this.#version(entry, version) : null;
+    // Its numbers may have gone into a device since the record was read, and then the record has the wrong method.
+    if (ref && loaded?.info.external && isNew && (await this.#read(ref))?.record.stamp !== entry.record.stamp)
+      return this.load(ref, principal);
     if (loaded) return loaded;
     if (!ref?.version) throw rsaError('RSAD_R_KEY_NOT_FOUND', `${nameOf(entry.record)} was just destroyed`);
     throw rsaError('RSAD_R_VERSION_NOT_FOUND', `${nameOf(entry.record)} has no version ${version}`);

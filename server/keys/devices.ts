@@ -1,6 +1,7 @@
 // Keeps the store and the devices that hold keys in agreement.
-import { quote, rsaError } from '../../core/errors.js';
+import { quote, type RsaError, rsaError } from '../../core/errors.js';
 import type { Caller } from '../access/principal.js';
+import { writeFor } from '../access/writes.js';
 import type { KeyDump } from '../pool/protocol.js';
 import type { Services } from '../services.js';
 import {
@@ -31,19 +32,32 @@ export async function tidily<T>(
     });
   } finally {
     // If this fails too, the object is an orphan, which can be listed.
-    if (objects.length > 0) await store.write((writer) => abandonObjects(writer, objects)).catch(() => {});
+    if (objects.length > 0) await store.write((writer) => abandonObjects(writer, objects, 'destroy')).catch(() => {});
   }
 }
 
-/** True if there may be more. */
+/** True if it removed some, in which time more may have come. An object that the device will not destroy holds up no other. */
 export async function removeAbandoned({ store, pool, methods }: Services, caller: Caller): Promise<boolean> {
-  if (methods.catalog.storing.length === 0) return false;
-  const objects = await store.read((reader) => abandonedObjects(reader, methods.catalog.storing, BATCH));
-  for (const object of objects) {
-    await pool.run(caller, 'destroyObject', object);
-    await store.write((writer) => forgetObject(writer, object.reference));
+  const { storing } = methods.catalog;
+  let [after, removed] = ['', false];
+  let refusal: unknown;
+  while (storing.length > 0) {
+    const objects = await store.read((reader) => abandonedObjects(reader, storing, after, BATCH));
+    for (const { method, reference, fate } of objects) {
+      after = reference;
+      try {
+        if (fate !== 'keep') await pool.run(caller, 'destroyObject', { method, reference });
+        await store.write((writer) => forgetObject(writer, reference));
+        removed = true;
+      } catch (error) {
+        if ((error as RsaError).code !== 'RSAD_R_METHOD_FAILED') throw error;
+        refusal = error;
+      }
+    }
+    if (objects.length < BATCH) break;
   }
-  return objects.length > 0;
+  if (refusal && !removed) throw refusal;
+  return removed;
 }
 
 /**
@@ -67,10 +81,11 @@ export async function findOrphans(
     if (oldEnough && !(await store.read((reader) => isKnownObject(reader, object.reference)))) orphans.push(object);
   }
   if (destroy && orphans.length > 0) {
-    await store.write(async (writer) => {
+    await writeFor(services, caller, async (writer) => {
       await abandonObjects(
         writer,
         orphans.map(({ reference }) => ({ method, reference })),
+        'destroy-orphan',
       );
       writer.events.push({
         principal: caller.principal.record.name,

@@ -2,6 +2,7 @@
 import { invalid } from '../../core/arguments.js';
 import { quote, rsaError } from '../../core/errors.js';
 import type { Caller } from '../access/principal.js';
+import { writeAs } from '../access/writes.js';
 import type { Catalog, Choice, Defaults, EngineInfo, MethodInfo } from '../pool/protocol.js';
 import { readMeta, writeMeta } from '../store/schema.js';
 import type { Reader, Store } from '../store/store.js';
@@ -72,7 +73,7 @@ export class Methods {
   }
 
   changeDefaults(caller: Caller, action: string, change: (current: Defaults) => Partial<Defaults>): Promise<void> {
-    return this.#store.write(async (writer) => {
+    return writeAs(this.#store, caller, async (writer) => {
       const current = await this.#read(writer);
       const defaults = { ...current, ...change(current) };
       await writeMeta(writer.db, DEFAULTS, writer.seal(defaults, [DEFAULTS]).toString('base64'));
@@ -81,16 +82,11 @@ export class Methods {
     });
   }
 
-  /** A plugin may front hardware or other people's keys, so choosing one needs a grant. */
-  requireGrant({ principal }: Caller, { method, engine }: { method: string; engine: string | null }): void {
-    if (engine ? engine !== 'openssl' : method !== this.builtIn.name) principal.require('method', engine || method);
-  }
-
-  /** Checks a caller's choice. */
+  /** Checks a caller's choice. A plugin may front hardware or other people's keys, so choosing one needs a grant. */
   async choose(caller: Caller, { method = '', engine = '' }: { method?: string; engine?: string }): Promise<Choice> {
     if (method && engine) invalid('method and engine', 'given one at a time');
     if (!method && !engine) return { defaults: await this.defaults() };
-    this.requireGrant(caller, { method, engine });
+    if (method !== this.builtIn.name && engine !== 'openssl') caller.principal.require('method', method || engine);
     return method ? { method: this.method(method).name } : { engine: this.engine(engine).id };
   }
 }

@@ -18,7 +18,8 @@ export function moveKey(
   const intoDevice = methods.stores(target || '');
   return tidily(services, (made) =>
     reworkKey(services, caller, ref, { action: 'SetKeyMethod', details: choice }, async ({ record, snapshot }) => {
-      const moved = made(await pool.run(caller, intoDevice ? 'moveIn' : 'move', { key: snapshot, choice }));
+      const { usages } = record;
+      const moved = made(await pool.run(caller, intoDevice ? 'moveIn' : 'move', { key: snapshot, choice, usages }));
       if (!objectOf(moved) || objectOf(snapshot)) return moved;
       const versions = new Map([[snapshot.version, moved.secret]]);
       for (let version = 1; version <= record.latestVersion; version++) {
@@ -29,7 +30,7 @@ export function moveKey(
             caller.principal,
           )
         ).snapshot;
-        versions.set(version, made(await pool.run(caller, 'moveIn', { key, choice })).secret);
+        versions.set(version, made(await pool.run(caller, 'moveIn', { key, choice, usages })).secret);
       }
       return { ...moved, versions };
     }),

@@ -23,7 +23,9 @@ async function jwks({ keys, settings, follower }: Services, name: string): Promi
     const { record, versions } = await keys.liveVersions(refTo(name), null);
     if (!record.jwks || stateOf(record) !== 'enabled') return NOT_FOUND;
     const body = JSON.stringify({ keys: versions.map(({ jwk }) => ({ kty: 'RSA', use: 'sig', ...jwk })) });
-    const caching = `public, max-age=${Math.floor(settings.jwksMaxAge)}`;
+    // A replica that is cut off may lack a staged version, so the time that it has been counts against the cache's.
+    const maxAge = settings.jwksMaxAge - Math.floor(follower?.staleSeconds ?? 0);
+    const caching = `public, max-age=${Math.max(Math.floor(maxAge), 0)}`;
     return {
       status: 200,
       body,

@@ -8,6 +8,8 @@ import { Missing, type Token } from './token.js';
 import { formatUri, type KeyUri, parseUri } from './uri.js';
 
 const GENERATE_MS = 600_000;
+/** A key that a restart of the module did not find causes no other for this long: restarts disturb every key. */
+const ABSENT_MS = 60_000;
 const PRIVATE_RSA = { CLASS: CKO.PRIVATE_KEY, KEY_TYPE: CKK.RSA };
 const GUARDED = { PRIVATE: true, SENSITIVE: true, EXTRACTABLE: false, SIGN: true, DECRYPT: true, UNWRAP: false };
 
@@ -20,6 +22,7 @@ export class Objects implements Core.KeyStorage {
     Core.RSA,
     { handle: Handle; generation: bigint; n: bigint | null; temporary: boolean }
   >();
+  readonly #absentUntil = new WeakMap<Core.RSA, number>();
 
   constructor(core: typeof Core, token: Token, storeId: () => string) {
     this.#core = core;
@@ -166,7 +169,12 @@ export class Objects implements Core.KeyStorage {
       reference === null
         ? this.#token.api.C_CreateObject(session, [...this.#privateTemplate(rsa), ...template({ TOKEN: false })])
         : this.#search(session, parseUri(reference)).find((object) => this.#number(session, object, 'MODULUS') === n);
-    if (!handle) throw new Missing(`it does not have the key ${reference}`);
+    if (!handle) {
+      const missing = new Missing(`it does not have the key ${reference}`);
+      if ((this.#absentUntil.get(rsa) ?? 0) > Date.now()) throw this.#token.unavailable(missing);
+      missing.confirm = () => this.#absentUntil.set(rsa, Date.now() + ABSENT_MS);
+      throw missing;
+    }
     this.#handles.set(rsa, { handle, generation, n, temporary: reference === null });
     return handle;
   }

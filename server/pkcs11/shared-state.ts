@@ -7,7 +7,8 @@ const RESETTING_UNTIL = 1;
 const NEXT_RESET = 2;
 const LOGIN_UNTIL = 3;
 const REFUSED_PIN = 4;
-const HEADER = 5;
+const ACCEPTED_PIN = 5;
+const HEADER = 6;
 /** Each seat is the end of its claim, then its session's handle. */
 const SEATS = 520;
 const RESET_INTERVAL_MS = 2000;
@@ -44,6 +45,15 @@ export class SharedState {
 
   set refusedPin(hash: bigint) {
     Atomics.store(this.#words, REFUSED_PIN, hash);
+  }
+
+  /** A hash of the PIN that last logged in, or 0. */
+  get acceptedPin(): bigint {
+    return Atomics.load(this.#words, ACCEPTED_PIN);
+  }
+
+  set acceptedPin(hash: bigint) {
+    Atomics.store(this.#words, ACCEPTED_PIN, hash);
   }
 
   #isClaimed(word: number): boolean {

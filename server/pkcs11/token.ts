@@ -26,7 +26,10 @@ export const LOST =
   /^CKR_(SESSION_|DEVICE_|TOKEN_NOT_|SLOT_ID_|USER_NOT_LOGGED_IN|CRYPTOKI_NOT_|(KEY|OBJECT)_HANDLE_INVALID|OPERATION_(ACTIVE|NOT_))/;
 
 /** The token, or something that should be in it, cannot be seen. A fresh start of the module may find it. */
-export class Missing extends Error {}
+export class Missing extends Error {
+  /** Called if a fresh start did not. */
+  confirm?: () => void;
+}
 
 export class Token {
   readonly api: Cryptoki;
@@ -82,10 +85,12 @@ export class Token {
     } catch (error) {
       const value = returnValueOf(error) ?? '';
       if (value.startsWith('CKR_PIN_')) throw new Error(refused);
-      if (LOST.test(value)) this.#state.refusedPin = 0n;
+      // A token may report a wrong PIN as some other fault, so only one that has worked is tried again after any.
+      if (LOST.test(value) || this.#state.acceptedPin === hash) this.#state.refusedPin = 0n;
       if (value !== 'CKR_USER_ALREADY_LOGGED_IN') throw error;
     }
     this.#state.refusedPin = 0n;
+    this.#state.acceptedPin = hash;
   }
 
   #open(seat: number): Handle {
@@ -119,13 +124,13 @@ export class Token {
     } catch (error) {
       if (!opened || error instanceof Missing || LOST.test(returnValueOf(error) ?? '')) this.#close(seat);
       if (opened || error instanceof Missing) throw error;
-      throw returnValueOf(error) ? new Missing(inWords(error)) : this.#unavailable(error);
+      throw returnValueOf(error) ? new Missing(inWords(error)) : this.unavailable(error);
     } finally {
       this.#state.leaveSeat(seat);
     }
   }
 
-  #unavailable(error: unknown): RsaError {
+  unavailable(error: unknown): RsaError {
     return rsaError('RSAD_R_UNAVAILABLE', `the token "${this.label}" cannot be used: ${inWords(error)}`);
   }
 
@@ -142,7 +147,8 @@ export class Token {
             `the token "${this.label}" answered ${returnValueOf(error) ?? 'with an error'}`,
           );
         }
-        if (tries > 2 || (tries === 2 && !this.#state.tryReset(() => this.#finalize()))) throw this.#unavailable(error);
+        if (tries > 2 && error instanceof Missing) error.confirm?.();
+        if (tries > 2 || (tries === 2 && !this.#state.tryReset(() => this.#finalize()))) throw this.unavailable(error);
       }
     }
   }

@@ -1,6 +1,7 @@
 // What the main thread and the workers say to each other.
 import { RsaError } from '../../core/errors.js';
 import type { ErrorCode } from '../../core/reasons.js';
+import type { Usage } from '../../proto/values.js';
 import type { PluginSpec } from '../config/kinds.js';
 import type { Attributes } from '../keys/records.js';
 import type { MultibufferSetup } from '../multibuffer/paths.js';
@@ -69,8 +70,8 @@ export interface Jobs {
   initEngine: [{ id: string }, null];
   create: [{ choice: Choice }, KeyDump];
   move: [{ key: KeySnapshot; choice: Choice }, KeyDump];
-  /** As `move`, and then hands the key to the new method's device. */
-  moveIn: Jobs['move'];
+  /** As `move`, and then hands the key to the new method's device, where it must still serve its usages. */
+  moveIn: [Jobs['move'][0] & { usages: Usage[] }, KeyDump];
   adopt: [{ choice: Choice; uri: string; minBits: number }, KeyDump];
   destroyObject: [DeviceObject, null];
   listObjects: [{ method: string }, { reference: string; createdAt: number }[]];

@@ -1,6 +1,7 @@
 // Which private keys in devices belong to which stored keys. A row whose key is gone stays, with no key, until the
 // device has removed its object, so that a crash between the two forgets nothing.
 import { rsaError } from '../../core/errors.js';
+import type { Fate } from './schema.js';
 import type { Reader, Writer } from './store.js';
 
 export interface DeviceObject {
@@ -24,14 +25,16 @@ export async function bindObject(
   if (!object) return;
   const holder = await db
     .selectFrom('key_objects')
-    .select(['key_id', 'version'])
+    .select(['key_id', 'version', 'fate'])
     .where('reference', '=', object.reference)
     .executeTakeFirst();
   if (!holder)
     await db
       .insertInto('key_objects')
-      .values({ ...object, key_id: keyId, version })
+      .values({ ...object, key_id: keyId, version, fate: 'destroy' })
       .execute();
+  else if (holder.fate === 'destroy-orphan' || holder.fate === 'gone')
+    throw rsaError('RSAD_R_CONFLICT', 'that key in the device was destroyed as an orphan meanwhile; try again');
   else if (holder.key_id !== keyId || holder.version !== version) {
     throw rsaError(
       'RSAD_R_KEY_EXISTS',
@@ -40,10 +43,19 @@ export async function bindObject(
   }
 }
 
+/** The objects that this key has now are to stay in their device when it is destroyed. */
+export async function keepObjects({ db }: Writer, keyId: string): Promise<void> {
+  await db.updateTable('key_objects').set({ fate: 'keep' }).where('key_id', '=', keyId).execute();
+}
+
 /** Marks objects for removal, except those that a key has. */
-export async function abandonObjects(writer: Writer, objects: DeviceObject[]): Promise<void> {
+export async function abandonObjects(
+  writer: Writer,
+  objects: DeviceObject[],
+  fate: 'destroy' | 'destroy-orphan',
+): Promise<void> {
   for (const object of objects) {
-    const values = { method: object.method, reference: object.reference, key_id: null, version: 0 };
+    const values = { method: object.method, reference: object.reference, key_id: null, version: 0, fate };
     const { numInsertedOrUpdatedRows } = await writer.db
       .insertInto('key_objects')
       .values(values)
@@ -53,18 +65,38 @@ export async function abandonObjects(writer: Writer, objects: DeviceObject[]): P
   }
 }
 
-export function abandonedObjects({ db }: Reader, methods: string[], limit: number): Promise<DeviceObject[]> {
+/** A page of them, in order, from after the reference `after`. */
+export function abandonedObjects(
+  { db }: Reader,
+  methods: string[],
+  after: string,
+  limit: number,
+): Promise<(DeviceObject & { fate: Fate })[]> {
   return db
     .selectFrom('key_objects')
-    .select(['method', 'reference'])
+    .select(['method', 'reference', 'fate'])
     .where('key_id', 'is', null)
+    .where('fate', '!=', 'gone')
     .where('method', 'in', methods)
+    .where('reference', '>', after)
+    .orderBy('reference')
     .limit(limit)
     .execute();
 }
 
 export async function forgetObject({ db }: Writer, reference: string): Promise<void> {
-  await db.deleteFrom('key_objects').where('reference', '=', reference).where('key_id', 'is', null).execute();
+  await db
+    .updateTable('key_objects')
+    .set({ fate: 'gone' })
+    .where('reference', '=', reference)
+    .where('fate', '=', 'destroy-orphan')
+    .execute();
+  await db
+    .deleteFrom('key_objects')
+    .where('reference', '=', reference)
+    .where('key_id', 'is', null)
+    .where('fate', '!=', 'gone')
+    .execute();
 }
 
 export async function isKnownObject({ db }: Reader, reference: string): Promise<boolean> {

@@ -36,6 +36,12 @@ async function hasStore(db: Database): Promise<boolean> {
   return rows.length > 0;
 }
 
+/** With no password. An @ after the host leaves it unclear where one ends, so nothing of such a URL is shown. */
+function describe(url: string): string {
+  const [, place] = /^[^:]+:\/\/(?:[^/?#]*@)?([^@?#]*)(?:[?#][^@]*)?$/.exec(url) ?? [];
+  return `postgres://${place ?? '...'}`;
+}
+
 /** A store that any number of replicas share. */
 export class PostgresLocation implements Location {
   readonly description: string;
@@ -43,8 +49,7 @@ export class PostgresLocation implements Location {
   readonly #db: Database;
 
   constructor(url: string) {
-    const [, host = '', path = ''] = /^[^:]+:\/\/(?:.*@)?([^/?]*)([^?]*)/.exec(url) ?? [];
-    this.description = `postgres://${host}${path}`;
+    this.description = describe(url);
     this.#url = url;
     this.#db = connectPostgres(url);
   }

@@ -3,6 +3,12 @@
 import type { Kysely } from 'kysely';
 import { sql } from './kysely.js';
 
+/**
+ * What becomes of an object in a device when no key has it. An orphan may belong to a change that has yet to commit,
+ * so once it is destroyed its row stays, as 'gone', and that change fails.
+ */
+export type Fate = 'destroy' | 'keep' | 'destroy-orphan' | 'gone';
+
 export interface Tables {
   /** The format version, the wrapped data key, the default method and engine, and the audit chain's head. */
   meta: { name: string; value: string };
@@ -16,8 +22,8 @@ export interface Tables {
     info: Uint8Array;
     secret: Uint8Array;
   };
-  /** Private keys that live in devices. One with no `key_id` is waiting to be removed from its device. */
-  key_objects: { reference: string; method: string; key_id: string | null; version: number };
+  /** Private keys that live in devices. One with no `key_id` is waiting for its `fate`. */
+  key_objects: { reference: string; method: string; key_id: string | null; version: number; fate: Fate };
   /** `credential` is a token's keyed hash, or a certificate's identity. */
   principals: { name: string; credential: string; record: Uint8Array };
   ex_indexes: { idx: number; name: string | null };
@@ -44,7 +50,7 @@ const MIGRATIONS: Migration[] = [
     'create index key_versions_by_request on key_versions (key_id, request_id) where request_id is not null',
     `create table key_objects (
       reference text primary key, method text not null, key_id text references keys (id) on delete set null,
-      version integer not null)`,
+      version integer not null, fate text not null)`,
     'create index key_objects_by_key on key_objects (key_id)',
     `create table principals (name ${name} primary key, credential text not null unique, record ${bytes} not null)`,
     'create table ex_indexes (idx integer primary key, name text unique)',

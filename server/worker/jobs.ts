@@ -1,5 +1,6 @@
 // Everything but operations. Each job loads its own RSA object, calls `core` on it and returns its new state, so a
 // key behaves over the network as it does locally.
+import { callIgnoringFailure } from '../../core/callbacks.js';
 import { defaultEngine } from '../../core/engine-table.js';
 import { fail } from '../../core/error-queue.js';
 import * as core from '../../core/index.js';
@@ -12,6 +13,7 @@ import { applyDefaults, implementationOf, loadedEngine, loadedMethod } from './c
 import { adopt, storeInDevice, withStorage } from './devices.js';
 import { readFile, writeFile } from './files.js';
 import { dumpKey, loadKey, storedImplementation, using } from './keys.js';
+import { checkMoved } from './move-trial.js';
 
 type Job<N extends JobName> = (input: Jobs[N][0], progress: core.ProgressCallback) => Jobs[N][1];
 
@@ -61,6 +63,26 @@ function move({ key, choice }: Jobs['move'][0], dump: (rsa: core.RSA) => KeyDump
   });
 }
 
+const moveIn: Job<'moveIn'> = (input) =>
+  move(input, (rsa) => {
+    const before = stateOf(rsa).material.reference;
+    const dump = storeInDevice(rsa);
+    const {
+      method,
+      material: { reference },
+    } = stateOf(rsa);
+    if (reference === undefined || reference === before) return dump;
+    try {
+      using(loadKey(input.key, { method: core.RSA_PKCS1_OpenSSL() }), (software) =>
+        checkMoved(rsa, software, input.usages),
+      );
+      return dump;
+    } catch (error) {
+      callIgnoringFailure(() => withStorage(method, (storage) => storage.destroy(reference)));
+      throw error;
+    }
+  });
+
 export const JOBS: { [N in Exclude<JobName, 'describe' | 'measure'>]: Job<N> } = {
   defaultEngine({ defaults }) {
     applyDefaults(defaults);
@@ -74,7 +96,7 @@ export const JOBS: { [N in Exclude<JobName, 'describe' | 'measure'>]: Job<N> } =
   },
   create: ({ choice }) => using(newKey(implementationOf(choice)), dumpKey),
   move: (input) => move(input, dumpKey),
-  moveIn: (input) => move(input, storeInDevice),
+  moveIn,
   adopt,
   destroyObject({ method, reference }) {
     withStorage(loadedMethod(method, 'remove its keys by hand'), (storage) => storage.destroy(reference));

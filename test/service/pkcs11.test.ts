@@ -1,6 +1,7 @@
 import { verify } from 'node:crypto';
 import { copyFileSync, existsSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { importSPKI, jwtVerify } from 'jose';
 import * as c from 'rsad/client';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -161,14 +162,17 @@ describeWith('SoftHSM', SOFTHSM, () => {
       await client.RSA_free(scratch);
       for (const name of ['made', 'moved', 'adopted', 'rescued']) await client.deleteKey(name, { waitSeconds: 0 });
       await server.stop('SIGKILL');
-      await serve({ dataDir: server.dataDir, args: token.args, env: token.env });
-      await expect.poll(() => [token.count(), token.count('Public Key')]).toEqual([1, 1]);
+      client = await (await serve({ dataDir: server.dataDir, args: token.args, env: token.env })).connect();
+      // A key that was claimed just before the crash waits for its claim to end.
+      const patience = { timeout: 70_000 };
+      await expect.poll(() => client.findOrphans('pkcs11', { minAgeSeconds: 0 }), patience).toHaveLength(1);
+      await expect.poll(() => [token.count(), token.count('Public Key')], patience).toEqual([2, 2]);
       expect(token.tool('--list-objects')).toContain('made outside');
     });
   });
 
   it('uses the mechanisms of a token with no raw operation, and refuses what needs one', async () => {
-    const { args, env } = softToken('CKM_RSA_PKCS_KEY_PAIR_GEN,CKM_RSA_PKCS,CKM_RSA_PKCS_PSS,CKM_RSA_PKCS_OAEP');
+    const { args, env, count } = softToken('CKM_RSA_PKCS_KEY_PAIR_GEN,CKM_RSA_PKCS,CKM_RSA_PKCS_PSS,CKM_RSA_PKCS_OAEP');
     const client = await (await serve({ args, env })).connect();
     const rsa = await client.importKey('k', known.pem, { ...IN_TOKEN, usages: ['sign', 'decrypt', 'decrypt-pkcs1'] });
     const roundTrip = async (padding, options) =>
@@ -177,6 +181,43 @@ describeWith('SoftHSM', SOFTHSM, () => {
     expect(await client.RSA_sign_pss_mgf1(rsa, digest, NID_sha256, null, -1)).toHaveLength(256);
     await expect(roundTrip(c.RSA_PKCS1_PADDING)).rejects.toThrow('CKM_RSA_X_509');
     expect(await codeOf(roundTrip(OAEP, { md: NID_sha256 }))).toBe('RSA_R_RSA_OPERATIONS_NOT_SUPPORTED');
+
+    const soft = await client.importKey('soft', known.pem, { usages: ['sign', 'decrypt'] });
+    const ciphertext = await client.RSA_public_encrypt(digest, soft, OAEP, { md: NID_sha256 });
+    await expect(client.setEngine(soft, 'pkcs11')).rejects.toThrow('OAEP with SHA-256 fails in the device');
+    expect([await client.RSA_private_decrypt(ciphertext, soft, OAEP, { md: NID_sha256 }), count()]).toEqual([
+      digest,
+      1,
+    ]);
+    await client.setEngine(await client.importKey('signer', known.pem, { usages: ['sign'] }), 'pkcs11');
+    expect([await signs(client, 'signer'), count()]).toEqual([true, 2]);
+  });
+
+  it('answers bad v1.5 padding alike before and after a move', async () => {
+    const client = await (await serve(softToken())).connect();
+    const rsa = await client.importKey('k', known.pem, { usages: ['decrypt-pkcs1'] });
+    const rejections = () =>
+      times(4, (i) => client.RSA_private_decrypt(Buffer.alloc(256, i + 1), rsa, c.RSA_PKCS1_PADDING));
+    const before = await rejections();
+    await client.setEngine(rsa, 'pkcs11');
+    expect([await rejections(), (await client.getKey('k')).method]).toEqual([before, 'pkcs11']);
+  });
+
+  it('leaves the object of a key whose deletion was undone after the backup that a copy was restored from', async () => {
+    const token = softToken();
+    const original = await serve(token);
+    const client = await original.connect();
+    await client.importKey('k', known.pem, IN_TOKEN);
+    await client.deleteKey('k', { waitSeconds: 10 });
+    const [backup, dataDir] = [join(tempDir(), 'backup'), tempDir()];
+    await original.cli(['backup', backup]);
+    await client.restoreKey('k');
+    await client.enableKey('k');
+    for (const name of ['master.key', 'admin.token']) copyFileSync(join(original.dataDir, name), join(dataDir, name));
+    await rsad(['restore', backup, '--data-dir', dataDir]);
+    const copy = await (await serve({ ...token, dataDir })).connect();
+    await expect.poll(() => copy.findOrphans('pkcs11', { minAgeSeconds: 0 })).toHaveLength(1);
+    expect([await codeOf(copy.getKey('k')), await signs(client, 'k')]).toEqual(['RSAD_R_KEY_NOT_FOUND', true]);
   });
 
   it('recovers from closed sessions, a finalised module, a lost worker and a token that goes away', async () => {
@@ -213,6 +254,25 @@ describeWith('SoftHSM', SOFTHSM, () => {
     writeFileSync(token.pinFile, PIN);
     expect(await codes()).toEqual(['ok']);
     expect(server.output()).not.toMatch(new RegExp(`${PIN}|wrong-pin`));
+  });
+
+  it('fails only the key whose object has gone', async () => {
+    const token = softToken();
+    token.tool('--keypairgen', '--key-type', 'rsa:2048', '--id', '01');
+    const first = await serve(token);
+    await (await first.connect()).adoptKey('gone', 'pkcs11:id=%01');
+    await first.stop();
+    token.tool('--delete-object', '--type', 'privkey', '--id', '01');
+    const client = await (
+      await serve({ dataDir: first.dataDir, args: [...token.args, '--workers', '1'], env: token.env })
+    ).connect({ retryMs: 0 });
+    await client.importKey('kept', known.pem, IN_TOKEN);
+    const outcomes = async () => [await codeOf(signs(client, 'gone')), await signs(client, 'kept')];
+    expect(await outcomes()).toEqual(['RSAD_R_UNAVAILABLE', true]);
+    // With this PIN, any further restart of the module would end the login for good.
+    writeFileSync(token.pinFile, 'wrong-pin');
+    await sleep(2100);
+    expect(await outcomes()).toEqual(['RSAD_R_UNAVAILABLE', true]);
   });
 
   it.each([
