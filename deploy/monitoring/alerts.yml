@@ -114,7 +114,7 @@ groups:
 
       - alert: RsadCertificateExpiresSoon
         expr: rsad_tls_certificate_expiry_timestamp_seconds - time() < 7 * 86400
-        for: 1h
+        for: 10m
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} has a TLS certificate that expires within a week."

@@ -28,6 +28,8 @@ const MAX_TASK_COST = 48;
 /** While several principals wait, so that a modest one is not held up by another's long task. */
 const MAX_SHARED_TASK_COST = 16;
 const MAX_TASK_ITEMS = 256;
+/** A full queue is searched for dead work at most this often, since that reads all of it. */
+const SWEEP_MS = 200;
 
 // Made once: under overload there are many, and a stack trace costs more than the refusal itself.
 const EXPIRED = rsaError('RSAD_R_DEADLINE_EXCEEDED', 'it passed while the work was queued');
@@ -37,6 +39,10 @@ export const STOPPING: RsaError = new RsaError('RSAD_R_UNAVAILABLE', 'unavailabl
 });
 const OVERLOADED = new RsaError('RSAD_R_OVERLOADED', 'overloaded: the queue is full', { retryAfterMs: 250 });
 
+function reasonToDrop({ caller, deadline }: Work, now: number): RsaError | null {
+  return caller.principal.lapse() ?? (deadline <= now ? EXPIRED : caller.isGone() ? ABANDONED : null);
+}
+
 export class Lane<W extends Work> {
   readonly queue: FairQueue<W>;
   /** Each task that a worker has, with the promise of its end. */
@@ -45,6 +51,7 @@ export class Lane<W extends Work> {
   readonly #meter: LaneMeter;
   #pumping = false;
   #closed = false;
+  #sweptAt = 0;
 
   constructor(options: LaneOptions<W>) {
     this.#options = options;
@@ -61,6 +68,7 @@ export class Lane<W extends Work> {
       work.fail(STOPPING);
       return;
     }
+    if (this.queue.cost + work.cost > this.#options.capacity) this.#sweep();
     for (const refused of this.queue.push(work) ?? []) refused.fail(OVERLOADED);
     if (this.#pumping || this.running.size >= this.#options.threads) return;
     // After the rest of this batch has been queued.
@@ -76,6 +84,15 @@ export class Lane<W extends Work> {
     for (const work of this.queue.remove(() => true)) work.fail(STOPPING);
   }
 
+  /** Work that nobody waits for must not keep out work that somebody does. */
+  #sweep(): void {
+    const now = Date.now();
+    if (Math.abs(now - this.#sweptAt) < SWEEP_MS) return;
+    this.#sweptAt = now;
+    for (const work of this.queue.remove((item) => reasonToDrop(item, now) !== null))
+      work.fail(reasonToDrop(work, now) ?? ABANDONED);
+  }
+
   /** An even part of what waits, so that a burst keeps every worker busy. */
   #take(): W[] {
     const most = this.queue.owners > 1 ? MAX_SHARED_TASK_COST : MAX_TASK_COST;
@@ -87,10 +104,8 @@ export class Lane<W extends Work> {
       const full = cost >= budget && (budget < most || task.length % 2 === 0);
       if (task.length > 0 && (!next.mergeable || !task[0]?.mergeable || full || task.length === MAX_TASK_ITEMS)) break;
       this.queue.shift();
-      const lapse = next.caller.principal.lapse();
-      if (lapse) next.fail(lapse);
-      else if (next.deadline <= now) next.fail(EXPIRED);
-      else if (next.caller.isGone()) next.fail(ABANDONED);
+      const reason = reasonToDrop(next, now);
+      if (reason) next.fail(reason);
       else if (task.push(next)) cost += next.cost;
     }
     return task;

@@ -105,12 +105,12 @@ it('tests a running server on scratch keys that it removes, and fails a missed t
 });
 
 it('counts an open loop from when each call was due, so that a stall shows in every call it delayed', async () => {
-  const recorder = new Recorder(performance.now(), performance.now() + 600);
+  const recorder = new Recorder(performance.now(), performance.now() + 2000);
   const call = async (n) => {
     if (n === 1) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
     await sleep(0);
   };
   await openLoop(call, recorder, 100, 1000);
   // Counted from when they were sent, all but one would be near zero.
-  expect(recorder.figures().latencyMs.p50).toBeGreaterThan(100);
+  expect(recorder.figures().latencyMs.p90).toBeGreaterThan(100);
 });

@@ -1,15 +1,18 @@
 // Every name that the deployment files use, held against a real server. The counts show that the search finds them.
+import { X509Certificate } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
 import { NID_sha256 } from 'rsad/client';
 import { beforeAll, expect, it } from 'vitest';
+import { authority } from '../support/certificates.js';
 import { codeOf, nodeKey, sha256, tempFile } from '../support/files.js';
-import { describeWith, onPath } from '../support/requires.js';
+import { describeWith, OPENSSL, onPath } from '../support/requires.js';
 import { rsad, run, serve, type TestServer } from '../support/server.js';
 import { ALERTS, DASHBOARD, DEPLOY_FILES, matches, PANEL_QUERIES, read } from './support.js';
 
 const FILES = ['Dockerfile', ...DEPLOY_FILES].map(read).join('\n');
 const MANUAL = read('docs/deployment.md');
 const METRIC = /\b(?:rsad|process|nodejs)_[a-z_]+/g;
+const WITH_TLS = 'rsad_tls_certificate_expiry_timestamp_seconds';
 const QUERIES: { query: string; caption: string }[] = [
   ...ALERTS.map(({ expr, annotations }) => ({ query: expr, caption: annotations.summary })),
   ...DASHBOARD.panels.flatMap(({ targets }) =>
@@ -39,8 +42,16 @@ beforeAll(async () => {
 it('the server has every metric', () => {
   const used = matches(FILES, METRIC);
   const live = matches(exposition, /^\w+/gm);
-  expect(used.filter((name) => !live.includes(name))).toEqual([]);
-  expect(used).toHaveLength(21);
+  expect(used.filter((name) => !live.includes(name))).toEqual([WITH_TLS]);
+  expect(used).toHaveLength(22);
+});
+
+describeWith('with TLS', [OPENSSL], () => {
+  it("it has the certificate's expiry too", async () => {
+    const { cert, certFile, keyFile } = authority().issue('IP:127.0.0.1');
+    const secure = await serve({ args: ['--tls-cert', certFile, '--tls-key', keyFile] });
+    expect(await secure.metric(WITH_TLS)).toBe(Date.parse(new X509Certificate(cert).validTo) / 1000);
+  });
 });
 
 it('each selector names labels and values that its metric can have', () => {

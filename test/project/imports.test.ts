@@ -29,7 +29,12 @@ it.each(Object.entries(ALLOWED))('%s imports only what it may', (folder, allowed
   expect(imports.length).toBeGreaterThan(files.length / 2);
   expect(imports.filter(({ target }) => !target.startsWith('node:') && !allowed.test(target))).toEqual([]);
   const { dependencies, optionalDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-  const installed = [...Object.keys(ALLOWED), ...Object.keys({ ...dependencies, ...optionalDependencies })];
+  const installed = [
+    ...Object.keys(ALLOWED),
+    'rsad',
+    '#kernel',
+    ...Object.keys({ ...dependencies, ...optionalDependencies }),
+  ];
   const declared = (target) =>
     target.startsWith('node:') || installed.some((name) => `${target}/`.startsWith(`${name}/`));
   expect(imports.filter(({ target }) => !declared(target))).toEqual([]);

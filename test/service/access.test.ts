@@ -131,7 +131,7 @@ describe('with tokens', () => {
   it.each(['revoked', 'expired'])('ends the open stream of a token that is %s', async (how) => {
     const { token } = await admin.createToken(how, {
       allow: ['sign:*'],
-      ttlSeconds: how === 'expired' ? 3 : undefined,
+      ttlSeconds: how === 'expired' ? 6 : undefined,
     });
     const { call, status } = rawClient(server.address, token).stream('Stream');
     call.write({ operations: [{ sign: { key: { name: 'billing' }, hash: NID_sha256, digest } }] });

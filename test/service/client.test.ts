@@ -5,6 +5,7 @@ import * as core from 'rsad/core';
 import { beforeAll, expect, it } from 'vitest';
 import { codeOf, tempDir } from '../support/files.js';
 import { mood, PLUGIN, times } from '../support/keys.js';
+import { freePort } from '../support/ports.js';
 import { METHODS, rawClient } from '../support/raw.js';
 import { describeWith, program, ROOT } from '../support/requires.js';
 import { run, serve, type TestServer } from '../support/server.js';
@@ -137,7 +138,7 @@ it.each(['auto', 'stream'])('lets a program that never closes it end, over %s', 
 });
 
 it('repeats a safe call across a crash, and not an unsafe one', async () => {
-  const first = await serve({ args: ['--plugin', PLUGIN] });
+  const first = await serve({ args: ['--plugin', PLUGIN], listen: `127.0.0.1:${await freePort()}` });
   const patient = await first.connect({ retryMs: 60_000, timeoutMs: 60_000 });
   const [key, scratch] = [await patient.createKey('k'), await patient.RSA_new()];
   first.child.kill('SIGSTOP');

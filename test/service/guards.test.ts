@@ -4,23 +4,18 @@ import { chmodSync, statSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:http2';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { tempDir } from '../support/files.js';
-import { METHODS, rawClient } from '../support/raw.js';
+import { codeOf, nodeKey, tempDir } from '../support/files.js';
+import { PLUGIN } from '../support/keys.js';
+import { framed, METHODS, rawClient } from '../support/raw.js';
 import { serve } from '../support/server.js';
 
 let server;
 let admin;
 beforeAll(async () => {
-  server = await serve();
+  server = await serve({ args: ['--plugin', PLUGIN] });
   admin = await server.connect();
   await admin.createKey('k', { exportable: true });
 });
-
-const framed = (body, length = body.length) => {
-  const head = Buffer.alloc(5);
-  head.writeUInt32BE(length, 1);
-  return Buffer.concat([head, body]);
-};
 
 /** A call whose body the test sends when it likes. */
 function open(rpc, token) {
@@ -90,4 +85,11 @@ test('an export over an existing file takes away the access of others', async ()
 test('RSAD_DATA_DIR alone does not send the admin token to another server', async () => {
   const other = await serve();
   expect((await server.cli(['key', 'list', '--address', other.address])).stderr).toContain('there is no token');
+});
+
+test("a whole copy is no way to a plugin's method without its grant", async () => {
+  await admin.importKey('plugged', nodeKey().pem, { exportable: true, method: 'moody' });
+  const { token } = await admin.createToken('copier', { allow: ['export:plugged', 'read:plugged'] });
+  const user = await server.connect({ token });
+  expect(await codeOf(user.EVP_PKEY_dup(await user.openKey('plugged')))).toBe('RSA_R_RSA_OPERATIONS_NOT_SUPPORTED');
 });

@@ -36,9 +36,9 @@ describe('a server with a short queue', () => {
 
   it('refuses the excess with RESOURCE_EXHAUSTED and a retry hint', async () => {
     const raw = rawClient(server.address, server.token());
-    const batch = raw.call('Batch', { operations: [...Array(2).fill(signing(4)), ...Array(98).fill(signing(0))] });
+    const batch = raw.call('Batch', { operations: [...Array(6).fill(signing(4)), ...Array(94).fill(signing(0))] });
     await expect.poll(() => ran(4), { interval: 5 }).toBeGreaterThan(0);
-    const singles = await times(30, () => raw.call('Sign', signing(0).sign));
+    const singles = await times(45, () => raw.call('Sign', signing(0).sign));
     expect(singles.find(({ code }) => code)).toMatchObject({
       code: 8,
       info: { reason: 'RSAD_R_OVERLOADED' },
@@ -68,11 +68,11 @@ describe('a server with a short queue', () => {
 
   it('never runs work whose deadline passed or whose caller left', async () => {
     await idle();
+    const unary = await server.connect({ transport: 'unary' });
     const before = ran(4);
     const blockers = times(8, () => sign(4));
     await expect.poll(() => ran(4), { interval: 5 }).toBeGreaterThan(before);
     const controller = new AbortController();
-    const unary = await server.connect({ transport: 'unary' });
     const leaving = times(5, () => codeOf(unary.RSA_sign(NID_sha256, mood(7), rsa, { signal: controller.signal })));
     expect(new Set(await times(5, () => codeOf(sign(6, { timeoutMs: 100 }))))).toEqual(
       new Set(['RSAD_R_DEADLINE_EXCEEDED']),
@@ -84,8 +84,23 @@ describe('a server with a short queue', () => {
     expect([ran(6), ran(7)]).toEqual([0, 0]);
   });
 
+  it('makes room in a full queue by dropping work that has expired', async () => {
+    await idle();
+    const raw = rawClient(server.address, server.token());
+    const before = ran(4);
+    const blockers = raw.call('Batch', { operations: Array(8).fill(signing(4)) });
+    await expect.poll(() => ran(4), { interval: 5 }).toBeGreaterThan(before);
+    const expiring = raw.call('Batch', { operations: Array(38).fill({ ...signing(6), timeoutMs: 1 }) });
+    await expect.poll(() => server.metric('rsad_queue_depth'), { interval: 5 }).toBe(38);
+    await sleep(5);
+    expect(await codeOf(sign(0))).toBe('ok');
+    expect((await expiring).reply.results[0].failure.code).toBe('RSAD_R_DEADLINE_EXCEEDED');
+    await blockers;
+  });
+
   it('restarts no worker for 1,000 cancellations', async () => {
-    const unary = await server.connect({ transport: 'unary', retryMs: 0 });
+    // With retries, a call that the full queue refuses is cancelled too.
+    const unary = await server.connect({ transport: 'unary' });
     const codes = [];
     for (let round = 0; round < 50; round++) {
       codes.push(
@@ -147,6 +162,17 @@ it("limits a principal's rate and streams, and signs while every key generator i
   expect(await codeOf(admin.RSA_sign(NID_sha256, mood(0), rsa))).toBe('ok');
   controller.abort();
   expect(await generating).toContain('RSAD_R_CANCELLED');
+});
+
+it('counts an empty batch, and a JWT, as one call each', async () => {
+  const server = await serve({ args: ['--rate-limit', '1'] });
+  const patient = await server.connect({ retryMs: 60_000 });
+  const raw = rawClient(server.address, server.token());
+  const codes = await times(20, async () => (await raw.call('Batch', {})).code);
+  expect(codes).toContain(8);
+  await patient.importKey('k', known.pem);
+  // The limit's burst is one, so a call that counted twice could never pass.
+  expect((await patient.signJwt('k', {})).split('.')).toHaveLength(3);
 });
 
 it('shares a queue by cost', () => {

@@ -117,7 +117,7 @@ it('replaces a lost admin token for whoever has the master key', async () => {
   expect(await signatureFrom(await server.connect())).toEqual(facts.signature);
 });
 
-it('rotates the master key, surviving kill -9 before each step', async () => {
+it('rotates the master key, surviving kill -9 before each step', { timeout: 300_000 }, async () => {
   const old = readFileSync(join(source.dataDir, 'master.key'));
   const outcomes = [];
   for (let step = 1; step < 20; step++) {

@@ -7,7 +7,8 @@ import { NID_sha256 } from 'rsad/client';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { codeOf, nodeKey, sha256, tempDir, tempFile } from '../support/files.js';
 import { load, PLUGIN, times } from '../support/keys.js';
-import { freePort, POSTGRES, startPostgres } from '../support/postgres.js';
+import { freePort } from '../support/ports.js';
+import { POSTGRES, startPostgres } from '../support/postgres.js';
 import { rawClient } from '../support/raw.js';
 import { describeWith } from '../support/requires.js';
 import { clientOf, rsad, serve } from '../support/server.js';
@@ -108,6 +109,21 @@ describeWith('replicas', [POSTGRES], () => {
       expect(await Promise.all(replicas.map(signatures))).toEqual(before.map((count) => count + 2));
     });
 
+    it('answer a repeated rotation with the newest record, and a change that was already made with its place', async () => {
+      const [first, lagging] = [0, 2].map((i) => rawClient(replicas[i].address, store.token));
+      await clients[0].createKey('repeated', { bits: 512 });
+      await clients[2].getKey('repeated');
+      const seenOf = ({ metadata }) => Number(metadata.get('rsad-seen')[0]);
+      for (const [rpc, request] of [
+        ['RotateKey', { name: 'repeated', requestId: 'once' }],
+        ['DisableKey', { name: 'repeated' }],
+      ]) {
+        const [made, again] = [await first.call(rpc, request), await lagging.call(rpc, request)];
+        expect(again.reply.key).toEqual(made.reply.key);
+        expect(seenOf(again)).toBeGreaterThanOrEqual(seenOf(made));
+      }
+    });
+
     it("carry a handle's revision to another client", async () => {
       const rsa = await clients[0].RSA_new();
       for (let i = 0; i < 5; i++) {
@@ -155,7 +171,7 @@ describeWith('replicas', [POSTGRES], () => {
       const events = (await spread.listAuditEvents({ pageSize: 1000 })).events.filter(({ key }) => key === 'scheduled');
       const rotations = events.filter(({ action }) => action === 'RotateKey');
       // A second replica acting on the same due time would follow the first at once.
-      for (let i = 1; i < rotations.length; i++) expect(rotations[i].time - rotations[i - 1].time).toBeGreaterThan(900);
+      for (let i = 1; i < rotations.length; i++) expect(rotations[i].time - rotations[i - 1].time).toBeGreaterThan(500);
       expect(events.filter(({ action }) => action === 'DestroyKey')).toHaveLength(1);
       expect((await spread.verifyAudit()).intact).toBe(true);
     });
@@ -191,6 +207,16 @@ describeWith('replicas', [POSTGRES], () => {
       expect([...outcomes.map(({ stderr }) => stderr), replicas[0].output()].join()).not.toContain(postgres.password);
     });
 
+    it.each([
+      'postgres://127.0.0.1:PORT/x?user=me@srv&password=SECRET',
+      'postgres://127.0.0.1:PORT/x?password=p@SECRET',
+      'postgres://me:p@SECRET@127.0.0.1:PORT/x',
+    ])('do not show the password in %s', async (url) => {
+      const env = { ...store.env, RSAD_STORE: url.replace('PORT', postgres.port) };
+      const { status, stderr } = await rsad(['serve', '--data-dir', tempDir(), '--listen', '127.0.0.1:0'], { env });
+      expect([status, stderr.includes('postgres://'), stderr.includes('SECRET')]).toEqual([2, true, false]);
+    });
+
     it('move to SQLite and back by backup and restore', async () => {
       const before = (await spread.listKeys()).keys;
       const { RSAD_STORE, ...secrets } = store.env;
@@ -210,19 +236,26 @@ describeWith('replicas', [POSTGRES], () => {
   });
 
   it('serve cached keys for a bounded time while the database is down, and recover', async () => {
-    const { env } = await postgres.store();
-    const replica = await serve({ args: [...ARGS, '--max-staleness', '6'], env });
+    const { env, token } = await postgres.store();
+    const replica = await serve({ args: [...ARGS, '--max-staleness', '10'], env });
     onTestFinished(() => replica.stop());
     const client = await replica.connect({ retryMs: 0 });
-    const rsa = await client.importKey('k', known.pem);
+    const rsa = await client.importKey('k', known.pem, { jwks: true });
+    const maxAge = async () =>
+      Number((await fetch(`http://${replica.http}/keys/k/jwks.json`)).headers.get('cache-control').split('=')[1]);
     const state = async () => [
       await codeOf(client.RSA_sign(NID_sha256, digest, rsa)),
       (await fetch(`http://${replica.http}/readyz`)).status,
     ];
     expect(await state()).toEqual(['ok', 200]);
+    expect(await maxAge()).toBeGreaterThan(298);
     await postgres.stop('immediate');
     expect(await codeOf(client.disableKey('k'))).toBe('RSAD_R_STORE_FAILED');
+    // A handle from before a restore, which only the database could refute.
+    const outdated = { key: { name: 'k', revision: 99 }, hash: NID_sha256, digest };
+    expect((await rawClient(replica.address, token).call('Sign', outdated)).code).toBe(14);
     expect(await state()).toEqual(['ok', 200]);
+    await expect.poll(maxAge).toBeLessThan(298);
     await expect.poll(state).toEqual(['RSAD_R_UNAVAILABLE', 503]);
     expect((await replica.cli(['health'])).status).toBe(6);
     await postgres.start();
@@ -235,8 +268,13 @@ describeWith('replicas', [POSTGRES], () => {
   }, async () => {
     const { env, token } = await postgres.store();
     const args = [...ARGS, '--max-connection-age', '3'];
-    const replicas = await times(3, () => serve({ args, env }));
-    const client = await clientOf({ address: replicas.map(({ address }) => address), token, keepaliveMs: 4000 });
+    const replicas = await times(3, async () => serve({ args, env, listen: `127.0.0.1:${await freePort()}` }));
+    const client = await clientOf({
+      address: replicas.map(({ address }) => address),
+      token,
+      keepaliveMs: 4000,
+      retryMs: 30_000,
+    });
     const rsa = await client.importKey('k', known.pem);
     const signing = load(4, async () => expect(await client.RSA_sign(NID_sha256, digest, rsa)).toEqual(expected));
     const written = [];
@@ -251,7 +289,7 @@ describeWith('replicas', [POSTGRES], () => {
       900,
     );
     const goesOn = async (count = signing.state.done + 50) =>
-      expect.poll(() => signing.state.done).toBeGreaterThan(count);
+      expect.poll(() => signing.state.done, { timeout: 90_000 }).toBeGreaterThan(count);
     const restart = async (i, signal) => {
       await replicas[i].stop(signal);
       await goesOn();

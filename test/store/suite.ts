@@ -9,7 +9,7 @@ import { policySuite } from './policy.js';
 export function storeSuite(environment: () => Promise<object>) {
   const target = { log: tempFile('calls', '') };
   beforeAll(async () => {
-    const args = ['--plugin', PLUGIN, '--min-generate-bits', '512', '--scratch-lease', '3', '--scratch-quota', '5'];
+    const args = ['--plugin', PLUGIN, '--min-generate-bits', '512', '--scratch-lease', '6', '--scratch-quota', '5'];
     target.server = await serve({ args, env: { TEST_PLUGIN_LOG: target.log, ...(await environment()) } });
     target.client = await target.server.connect();
   });

@@ -1,13 +1,12 @@
 // A real cluster, in a temporary folder and on a free port.
 import { execFile, execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import pg from 'pg';
+import { freePort } from './ports.js';
 
 const VERSIONS = '/usr/lib/postgresql';
 const BIN = [
@@ -16,14 +15,6 @@ const BIN = [
 ].find((directory) => existsSync(join(directory, 'initdb')));
 
 export const POSTGRES = { met: Boolean(BIN), hint: 'install it with "apt-get install postgresql"' };
-
-export async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as { port: number };
-  await new Promise((resolve) => probe.close(resolve));
-  return port;
-}
 
 /** The caller ends it with `remove`. */
 export async function startPostgres() {

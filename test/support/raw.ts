@@ -68,3 +68,10 @@ function detailsOf(metadata: Metadata) {
       .map(({ value }) => definitions[type].deserialize(value))[0];
   return { info: decode('google.rpc.ErrorInfo'), retry: decode('google.rpc.RetryInfo') };
 }
+
+/** A gRPC message. `length` is what its header claims. */
+export function framed(body: Buffer, length = body.length) {
+  const head = Buffer.alloc(5);
+  head.writeUInt32BE(length, 1);
+  return Buffer.concat([head, body]);
+}

@@ -64,8 +64,6 @@ export function encodingHandlers(services: Services): ServiceHandlers<'EncodingS
       // A whole copy shows the key's ex_data.
       if (whole && key?.name) caller.principal.require('read', key.name);
       const loaded = await keys.load(key, caller.principal);
-      // It keeps the key's method too, and could then be given any numbers and ex_data.
-      if (whole && key?.name) methods.requireGrant(caller, loaded.record);
       const input = {
         key: loaded.snapshot,
         choice: await methods.choose(caller, {}),
