@@ -14,6 +14,17 @@ const CODES: Partial<Record<status, ErrorCode>> = {
   [status.UNIMPLEMENTED]: 'RSAD_R_UNIMPLEMENTED',
 };
 
+/** For the errors that overload brings by the thousand. A trace would cost more than the call, and show only this client. */
+function withoutTrace(make: () => RsaError): RsaError {
+  const limit = Error.stackTraceLimit;
+  Reflect.set(Error, 'stackTraceLimit', 0);
+  try {
+    return make();
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', limit);
+  }
+}
+
 export function clientError(code: ErrorCode, detail: string, grpcStatus: status, cause?: unknown): RsaError {
   return new RsaError(code, rsaError(code, detail).message, {
     status: grpcStatus,
@@ -30,11 +41,14 @@ export function closed(): RsaError {
 }
 
 export function timedOut(): RsaError {
-  return clientError('RSAD_R_DEADLINE_EXCEEDED', 'no answer came in time', status.DEADLINE_EXCEEDED);
+  return withoutTrace(() =>
+    clientError('RSAD_R_DEADLINE_EXCEEDED', 'no answer came in time', status.DEADLINE_EXCEEDED),
+  );
 }
 
 export function fromFailure({ code, message, errors, status: grpcStatus, retryAfterMs }: Failure): RsaError {
-  return new RsaError(code as ErrorCode, message, { errors, status: grpcStatus, retryAfterMs });
+  const make = (): RsaError => new RsaError(code as ErrorCode, message, { errors, status: grpcStatus, retryAfterMs });
+  return retryAfterMs ? withoutTrace(make) : make();
 }
 
 export function fromServiceError(error: ServiceError, address: string): RsaError {

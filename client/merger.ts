@@ -129,11 +129,9 @@ export class Merger {
     // An idle client's last measurement says nothing about now.
     if (this.#sent === 0) this.#latencyMs = 0;
     let taken = 0;
-    while (
-      taken < this.#queue.length &&
-      this.#sent < MAX_OPERATIONS_SENT &&
-      (overdue || this.#rpcs < this.#targetRpcs)
-    ) {
+    // A full batch gains nothing by waiting.
+    const isDue = (): boolean => overdue || this.#rpcs < this.#targetRpcs || this.#queue.length - taken >= MAX_BATCH;
+    while (taken < this.#queue.length && this.#sent < MAX_OPERATIONS_SENT && isDue()) {
       const next = this.#queue.slice(taken, taken + share);
       for (const call of next) if (call.deadline <= hopeless) call.settle(timedOut());
       const calls = next.filter(({ done }) => !done);

@@ -25,7 +25,9 @@ export class ErrorQueue {
 
   /** Empties the queue and returns what it held. */
   drain(): number[] {
-    return this.#errors.splice(0);
+    const errors = this.#errors;
+    this.#errors = [];
+    return errors;
   }
 }
 

@@ -4,6 +4,8 @@ import type { Recorder } from './recorder.js';
 
 type Call = (n: number) => Promise<void>;
 
+export const UNANSWERED_PER_CONNECTION = 2048;
+
 function reasonOf(error: unknown): string {
   return (error as { code?: string }).code ?? 'UNKNOWN';
 }

@@ -9,7 +9,7 @@ import { CliError, EXIT } from '../exit-codes.js';
 import { writeOutput } from '../io.js';
 import { formatTable, printable, printResult } from '../print.js';
 import { checkBaseline, measureBaseline } from './baseline.js';
-import { closedLoop, openLoop } from './loops.js';
+import { closedLoop, openLoop, UNANSWERED_PER_CONNECTION } from './loops.js';
 import { Recorder } from './recorder.js';
 import { toHtml } from './report.js';
 import { formatNumber, notesOf, rowsOf } from './summary.js';
@@ -18,7 +18,6 @@ import type { BenchFlags, Report, Run, Subject } from './types.js';
 import { Workload } from './workload.js';
 
 const SWEEP = [1, 4, 16, 64, 256];
-const UNANSWERED_PER_CONNECTION = 2048;
 const MAX_TIMELINE_POINTS = 240;
 
 function showProgress(text: string): void {

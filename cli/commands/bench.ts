@@ -64,7 +64,7 @@ export function addBench(program: Command): void {
     )
     .option('--connections <n>', 'how many clients share the load', atMost(256), 1)
     .option('--duration <time>', 'how long to measure each run', duration, 5)
-    .option('--warmup <time>', 'how long to run before measuring', time, 1)
+    .option('--warmup <time>', 'how long to run before measuring', time, 3)
     .optionsGroup('Temporary server:')
     .option('--workers <n>', 'its worker threads, and the processes of the baseline (default: the CPUs)', atMost(256))
     .option('--plugin <file>', 'a plugin to load; may be repeated', repeated)

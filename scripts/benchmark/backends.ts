@@ -6,7 +6,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { initToken } from '../../test/support/init-token.js';
 import { startPostgres } from '../../test/support/postgres.js';
-import { bench, CPUS, ROUNDS, run, SECONDS, type Table, withServer } from './tools.js';
+import { interleaved, withTester } from './tester.js';
+import { CPUS, run, SECONDS, type Table, withServer } from './tools.js';
 
 const SOFTHSM = '/usr/lib/softhsm/libsofthsm2.so';
 
@@ -18,15 +19,13 @@ export async function pkcs11(table: Table): Promise<void> {
   writeFileSync(process.env.SOFTHSM2_CONF, `directories.tokendir = ${directory}\nlog.level = ERROR\n`);
   initToken(SOFTHSM, process.env.SOFTHSM2_CONF, 'bench', pin);
   const flags = ['--pkcs11-module', SOFTHSM, '--pkcs11-token', 'bench', '--pkcs11-pin-file', pinFile];
-  await withServer(flags, async (server) => {
-    await bench(server, '--op', 'sign=1,verify=20');
-    for (let round = 0; round < ROUNDS; round++) {
-      const { opsPerSecond } = await bench(server, '--engine', 'pkcs11');
-      const direct = ['scripts/benchmark/pkcs11-direct.cjs', SOFTHSM, pinFile, String(CPUS), String(SECONDS)];
-      const { stdout } = await run(process.execPath, direct);
-      table.add('Signing in SoftHSM, to direct `pkcs11js` calls', '≥ 0.85', opsPerSecond / Number(stdout));
-    }
-  }).finally(() => rmSync(directory, { recursive: true }));
+  const direct = ['scripts/benchmark/pkcs11-direct.cjs', SOFTHSM, pinFile, String(CPUS), String(SECONDS)];
+  const directRate = async (): Promise<number> => Number((await run(process.execPath, direct)).stdout);
+  await withServer(flags, (server) =>
+    withTester(server, { engine: 'pkcs11', inFlight: 256 }, ({ rate }) =>
+      table.addRatios('Signing in SoftHSM, to direct `pkcs11js` calls', '≥ 0.85', interleaved(rate, directRate)),
+    ),
+  ).finally(() => rmSync(directory, { recursive: true }));
 }
 
 export async function postgres(table: Table): Promise<void> {
@@ -43,16 +42,15 @@ export async function postgres(table: Table): Promise<void> {
   process.env.PGPASSWORD = cluster.password;
   const flags = ['--store', url.replace(`:${cluster.password}`, ''), '--master-key-file', env.RSAD_MASTER_KEY_FILE];
   await withServer([], (embedded) =>
-    withServer(flags, async (replica) => {
-      for (const server of [embedded, replica]) await bench(server, '--op', 'sign=1,verify=20');
-      for (let round = 0; round < ROUNDS; round++) {
-        const shared = (await bench(replica, '--concurrency', 512)).opsPerSecond;
-        const local = (await bench(embedded, '--concurrency', 512)).opsPerSecond;
-        table.add('Signing on PostgreSQL, to SQLite', '≥ 0.95', shared / local);
-      }
-      table.add('Database statements a second, idle', '', await statementRate());
-      const [, loaded] = await Promise.all([bench(replica), sleep(SECONDS * 1000).then(statementRate)]);
-      table.add('Database statements a second, at full signing load', 'the same', loaded);
-    }),
+    withTester(embedded, { inFlight: 512 }, (local) =>
+      withServer(flags, (replica) =>
+        withTester(replica, { inFlight: 512 }, async ({ rate, run }) => {
+          await table.addRatios('Signing on PostgreSQL, to SQLite', '≥ 0.95', interleaved(rate, local.rate));
+          table.add('Database statements a second, idle', '', await statementRate());
+          const [, loaded] = await Promise.all([run({ seconds: 2 * SECONDS }), sleep(1000).then(statementRate)]);
+          table.add('Database statements a second, at full signing load', 'the same', loaded);
+        }),
+      ),
+    ),
   ).finally(() => cluster.remove());
 }

@@ -6,34 +6,30 @@ import { resolveSettings } from '../../server/config/resolve.js';
 import type { KeyRecord, VersionRecord } from '../../server/keys/records.js';
 import { findKey, findVersion, insertKey, saveVersion } from '../../server/store/key-rows.js';
 import { type Inspection, inspectStore, locate, openStore } from '../../server/store/open.js';
-import { bench, clientOf, median, memoryMb, metric, ROUNDS, type Table, withServer } from './tools.js';
-
-async function timed<T>(work: () => Promise<T>): Promise<[ms: number, result: T]> {
-  const start = performance.now();
-  const result = await work();
-  return [performance.now() - start, result];
-}
+import { withTester } from './tester.js';
+import { clientOf, median, memoryMb, metric, ROUNDS, type Table, timed, withServer } from './tools.js';
 
 export async function footprint(table: Table): Promise<void> {
-  for (let round = 0; round < 7; round++) {
+  for (let round = 0; round < ROUNDS; round++) {
     const [ms, server] = await timed(() => startTemporaryServer(['--workers', '2']));
     table.add('Time to ready, first start, in ms', '≤ 1,500', ms);
     table.add('Idle memory with two workers, in MB', '< 200', memoryMb(server, 'VmRSS'));
     await server.stop();
   }
+  const { NODE_OPTIONS = '' } = process.env;
+  process.env.NODE_OPTIONS = `${NODE_OPTIONS} --require ./scripts/benchmark/heap.cjs`;
   await withServer([], async (server) => {
-    // The least of several readings is the heap just after a collection.
-    const heapAfter = async (operations: number): Promise<number> => {
-      const readings: number[] = [];
-      const reader = setInterval(async () => readings.push(await metric(server, 'nodejs_heap_size_used_bytes')), 500);
-      for (let done = 0; done < operations; )
-        done += (await bench(server, '--op', 'verify', '--concurrency', 1024, '--duration', 10, '--warmup', 0))
-          .operations;
-      clearInterval(reader);
-      return Math.min(...readings.slice(-40)) / 2 ** 20;
-    };
-    table.add('Heap after 100,000 operations, in MB', '', await heapAfter(100_000));
-    table.add('Heap after a million more, in MB', 'level', await heapAfter(1_000_000));
+    process.env.NODE_OPTIONS = NODE_OPTIONS;
+    await withTester(server, { op: [['verify', 1]], inFlight: 1024 }, async ({ run }) => {
+      for (const when of ['after the warm-up', 'a million operations later', 'after a second million']) {
+        for (let done = 0; when !== 'after the warm-up' && done < 1_000_000; )
+          done += (await run({ seconds: 10, ramp: 0 })).operations;
+        process.kill(server.pid, 'SIGUSR2');
+        await sleep(1000);
+        table.add(`Heap ${when}, in MB`, 'level', (await metric(server, 'nodejs_heap_size_used_bytes')) / 2 ** 20);
+        table.add(`Resident memory ${when}, in MB`, 'level', memoryMb(server, 'VmRSS'));
+      }
+    });
     await sleep(15_000);
     const before = await metric(server, 'process_cpu_seconds_total');
     await sleep(10_000);

@@ -2,16 +2,19 @@
 import { cpus } from 'node:os';
 import { pkcs11, postgres } from './backends.js';
 import { footprint, largeStore } from './footprint.js';
-import { keyGeneration, pressure } from './load.js';
+import { generationLoad, keyGeneration, overload } from './load.js';
 import { multibuffer } from './multibuffer.js';
-import { singleCalls, throughput } from './speed.js';
+import { firstRun, singleCalls, throughput, variations } from './speed.js';
 import { CPUS, run, Table } from './tools.js';
 
 const SECTIONS: Record<string, (table: Table) => Promise<void>> = {
   throughput,
+  firstRun,
+  variations,
   singleCalls,
   keyGeneration,
-  pressure,
+  generationLoad,
+  overload,
   footprint,
   largeStore,
   pkcs11,

@@ -1,9 +1,10 @@
 // The multibuffer engine, with its kernel forced: where that loses, the engine would otherwise step aside.
 import { join } from 'node:path';
-import { opensslSpeed } from '../../cli/bench/baseline.js';
-import { bench, CPUS, ROUNDS, run, SECONDS, type Table, withServer } from './tools.js';
+import { opensslRate, signing } from './speed.js';
+import { interleaved, type Tester, withTester } from './tester.js';
+import { run, type Table, withServer } from './tools.js';
 
-const ENGINE = ['--engine', 'multibuffer'];
+const engine = 'multibuffer';
 
 export function multibuffer(table: Table): Promise<void> {
   return withServer(['--multibuffer-force'], async (server) => {
@@ -13,24 +14,27 @@ export function multibuffer(table: Table): Promise<void> {
       const [bits, share] = line.split(' ');
       table.add(`The kernel's share of the multiply peak, ${bits} bits`, '', Number(share));
     }
-    await bench(server, ...ENGINE, '--op', 'sign=1,verify=20');
-    for (let round = 0; round < ROUNDS; round++) {
-      for (const bits of [2048, 3072, 4096]) {
-        const load = bits === 2048 ? ['--concurrency', 512] : ['--concurrency', 64, '--warmup', 2];
-        const { opsPerSecond } = await bench(server, ...ENGINE, '--bits', bits, ...load);
-        table.add(
+    for (const bits of [2048, 3072, 4096]) {
+      await withTester(server, { ...signing(bits), engine }, ({ rate }) =>
+        table.addRatios(
           `Signing on the kernel, ${bits} bits, to \`openssl speed -multi\``,
           bits === 2048 ? '≥ 1.2' : '≥ 1.4',
-          opsPerSecond / (await opensslSpeed(bits, CPUS, SECONDS)).sign,
-        );
-      }
-      const lone = async (...args: string[]): Promise<number> =>
-        (await bench(server, '--concurrency', 1, ...args)).latencyMs.p50;
-      table.add(
-        'One call at a time on multibuffer: p50, to the default engine',
-        '≤ 1',
-        (await lone(...ENGINE)) / (await lone()),
+          interleaved(rate, opensslRate(bits)),
+        ),
       );
     }
+    const p50 =
+      ({ run }: Tester) =>
+      async (): Promise<number> =>
+        (await run()).latencyMs.p50;
+    await withTester(server, { inFlight: 1 }, (usual) =>
+      withTester(server, { inFlight: 1, engine }, (ours) =>
+        table.addRatios(
+          'One call at a time on multibuffer: p50, to the default engine',
+          '≤ 1',
+          interleaved(p50(ours), p50(usual)),
+        ),
+      ),
+    );
   });
 }

@@ -1,71 +1,77 @@
-// Throughput and latency. Each ratio's two sides are measured one right after the other, in every round.
-import { readdirSync } from 'node:fs';
+// Throughput and latency.
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { opensslSpeed } from '../../cli/bench/baseline.js';
 import type { TemporaryServer } from '../../cli/bench/temporary-server.js';
-import { bench, CPUS, clientOf, metric, ROUNDS, run, SECONDS, type Table, withServer } from './tools.js';
+import { interleaved, type Work, withTester } from './tester.js';
+import { CPUS, clientOf, metric, ROUNDS, run, type Table, withServer } from './tools.js';
 
 const PYTHON = '/usr/bin/python3';
-const IN_FLIGHT = ['--concurrency', 512];
+const OPENSSL_SECONDS = 2;
+
+/** Fewer in flight on large keys, so that a run still spans many batches. */
+export function signing(bits: number): Work {
+  return { bits, inFlight: bits === 2048 ? 512 : 96 };
+}
+
+export function opensslRate(
+  bits: number,
+  kind: 'sign' | 'verify' = 'sign',
+  processes: number = CPUS,
+): () => Promise<number> {
+  return async () => (await opensslSpeed(bits, processes, OPENSSL_SECONDS))[kind];
+}
 
 export function throughput(table: Table): Promise<void> {
-  return withServer([], async (plain) => {
-    const [cert, key] = [join(plain.dataDir, 'cert.pem'), join(plain.dataDir, 'key.pem')];
-    await run('openssl', [
-      'req',
-      '-x509',
-      '-newkey',
-      'rsa:2048',
-      '-nodes',
-      '-subj',
-      '/CN=localhost',
-      '-keyout',
-      key,
-      '-out',
-      cert,
-    ]);
-    await withServer(['--tls-cert', cert, '--tls-key', key], async (secure) => {
-      // A server that has run for a while, as a real one has.
-      for (const server of [plain, secure]) await bench(server, '--op', 'sign=1,verify=20');
-      for (let round = 0; round < ROUNDS; round++) {
-        const overTls = (await bench(secure, ...IN_FLIGHT)).opsPerSecond;
-        const signing = (await bench(plain, ...IN_FLIGHT)).opsPerSecond;
-        const openssl = await opensslSpeed(2048, CPUS, SECONDS);
-        table.add('Signatures a second, 2048 bits', '', signing);
-        table.add('Signing, 2048 bits, to `openssl speed -multi`', '≥ 0.90', signing / openssl.sign);
-        table.add(
-          'Verifying, 2048 bits, to `openssl speed -multi`',
-          '≥ 0.35',
-          (await bench(plain, '--op', 'verify', ...IN_FLIGHT)).opsPerSecond / openssl.verify,
-        );
-        table.add('Signing over TLS, to without', '≥ 0.95', overTls / signing);
-        table.add(
-          'Signing over 1,000 keys, to one',
-          '≥ 0.95',
-          (await bench(plain, '--keys', 1000, ...IN_FLIGHT)).opsPerSecond / signing,
-        );
-        for (const bits of [3072, 4096]) {
-          // Fewer in flight, so that a run still spans many batches.
-          const { opsPerSecond } = await bench(
-            plain,
-            '--bits',
-            bits,
-            '--concurrency',
-            64,
-            '--duration',
-            2 * SECONDS,
-            '--warmup',
-            2,
-          );
-          table.add(
-            `Signing, ${bits} bits, to \`openssl speed -multi\``,
-            '≥ 0.90',
-            opsPerSecond / (await opensslSpeed(bits, CPUS, SECONDS)).sign,
-          );
+  return withServer([], async (server) => {
+    for (const bits of [2048, 3072, 4096]) {
+      await withTester(server, signing(bits), async ({ rate }) => {
+        for await (const [ours, theirs] of interleaved(rate, opensslRate(bits))) {
+          if (bits === 2048) table.add('Signatures a second, 2048 bits', '', ours);
+          table.add(`Signing, ${bits} bits, to \`openssl speed -multi\``, '≥ 0.90', ours / theirs);
         }
-      }
-    });
+      });
+    }
+    await withTester(server, { op: [['verify', 1]], inFlight: 1024 }, ({ rate }) =>
+      table.addRatios(
+        'Verifying, 2048 bits, to `openssl speed -multi`',
+        '≥ 0.35',
+        interleaved(rate, opensslRate(2048, 'verify')),
+      ),
+    );
   });
+}
+
+export function variations(table: Table): Promise<void> {
+  return withServer([], (plain) =>
+    withTester(plain, signing(2048), async (base) => {
+      const [cert, key] = [join(plain.dataDir, 'cert.pem'), join(plain.dataDir, 'key.pem')];
+      await run('openssl', [
+        ...'req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost'.split(' '),
+        '-keyout',
+        key,
+        '-out',
+        cert,
+      ]);
+      const tls = { ca: readFileSync(cert), serverName: 'localhost' };
+      await withServer(['--tls-cert', cert, '--tls-key', key], (secure) =>
+        withTester(secure, { ...signing(2048), tls }, ({ rate }) =>
+          table.addRatios('Signing over TLS, to without', '≥ 0.95', interleaved(rate, base.rate)),
+        ),
+      );
+      await withTester(plain, { ...signing(2048), keys: 1000 }, ({ rate }) =>
+        table.addRatios('Signing over 1,000 keys, to one', '≥ 0.95', interleaved(rate, base.rate)),
+      );
+    }),
+  );
+}
+
+/** What a new user sees: fresh processes, and the default warm-up. */
+export async function firstRun(table: Table): Promise<void> {
+  for (let round = 0; round < ROUNDS; round++) {
+    const { stdout } = await run(process.execPath, [join('dist', 'cli', 'main.js'), 'bench', '--baseline', '--json']);
+    table.add('Signing, 2048 bits, from a cold start: `rsad bench --baseline`', '', JSON.parse(stdout).ratio);
+  }
 }
 
 async function pythonCpuSeconds(server: TemporaryServer, kind: string, count: number): Promise<number> {
@@ -89,22 +95,21 @@ export function singleCalls(table: Table): Promise<void> {
     const client = await clientOf(server);
     await client.createKey('unary');
     await client.close();
+    const oneSignature = async (): Promise<number> => 1 / (await opensslRate(2048, 'sign', 1)());
+    await withTester(server, { inFlight: 1 }, async ({ run }) => {
+      // Lone calls come too slowly for the usual warm-up to be enough.
+      await run({ seconds: 20 });
+      const p50 = async (): Promise<number> => (await run()).latencyMs.p50 / 1000;
+      await table.addRatios(
+        "One call at a time: p50, to OpenSSL's signing time",
+        '≤ 2',
+        interleaved(p50, oneSignature),
+      );
+    });
     await pythonCpuSeconds(server, 'sign', 8000);
-    await bench(server, '--op', 'verify', '--concurrency', 1);
-    for (let round = 0; round < ROUNDS; round++) {
-      const { p50 } = (await bench(server, '--concurrency', 1, '--warmup', 4 * SECONDS)).latencyMs;
-      const signSeconds = 1 / (await opensslSpeed(2048, 1, 2)).sign;
-      table.add("One call at a time: p50, to OpenSSL's signing time", '≤ 2', p50 / 1000 / signSeconds);
-      table.add(
-        "Unary RPCs from Python: server CPU a signature, to OpenSSL's",
-        '≤ 1.25',
-        (await pythonCpuSeconds(server, 'sign', 3000)) / signSeconds,
-      );
-      table.add(
-        'The same for an empty RPC, which is gRPC alone',
-        '',
-        (await pythonCpuSeconds(server, 'empty', 3000)) / signSeconds,
-      );
-    }
+    const cpu = (kind: string): AsyncIterable<[number, number]> =>
+      interleaved(() => pythonCpuSeconds(server, kind, 3000), oneSignature);
+    await table.addRatios("Unary RPCs from Python: server CPU a signature, to OpenSSL's", '≤ 1.25', cpu('sign'));
+    await table.addRatios('The same for an empty RPC, which is gRPC alone', '', cpu('empty'));
   });
 }

@@ -1,15 +1,13 @@
 import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { startTemporaryServer, type TemporaryServer } from '../../cli/bench/temporary-server.js';
-import type { Report } from '../../cli/bench/types.js';
 import type * as Client from '../../client/index.js';
 import { cpuLimit } from '../../server/config/cpu-limit.js';
 
 export const CPUS: number = cpuLimit();
-export const ROUNDS: number = Number(process.env.BENCHMARK_ROUNDS ?? 3);
-export const SECONDS: number = Number(process.env.BENCHMARK_SECONDS ?? 4);
+export const ROUNDS: number = Number(process.env.BENCHMARK_ROUNDS ?? 7);
+export const SECONDS: number = Number(process.env.BENCHMARK_SECONDS ?? 3);
 export const run = promisify(execFile);
 
 /** The built package, as users have it. The name is in a variable so that type checking needs no build. */
@@ -30,15 +28,20 @@ export async function withServer<T>(args: string[], work: (server: TemporaryServ
   }
 }
 
-/** One run of `rsad bench`. Its warm-up is as long as its run, since the tester is a fresh process each time. */
-export async function bench(server: TemporaryServer, ...args: (string | number)[]): Promise<Report> {
-  const flags = ['bench', '--json', '--data-dir', server.dataDir, '--duration', SECONDS, '--warmup', SECONDS, ...args];
-  return JSON.parse((await run(process.execPath, [join('dist', 'cli', 'main.js'), ...flags.map(String)])).stdout);
+export async function timed<T>(work: () => T | Promise<T>): Promise<[ms: number, result: T]> {
+  const start = performance.now();
+  const result = await work();
+  return [performance.now() - start, result];
 }
 
 export async function metric({ http }: TemporaryServer, name: string): Promise<number> {
   const text = await (await fetch(`http://${http}/metrics`)).text();
-  return Number(new RegExp(`^${name} (.*)$`, 'm').exec(text)?.[1]);
+  return Number(
+    text
+      .split('\n')
+      .find((line) => line.startsWith(`${name} `))
+      ?.slice(name.length),
+  );
 }
 
 /** From /proc, so on Linux only. */
@@ -59,6 +62,10 @@ export class Table {
     row.values.push(value);
     this.#rows.set(name, row);
     console.error(`${name}: ${value.toFixed(2)}`);
+  }
+
+  async addRatios(name: string, target: string, rounds: AsyncIterable<[number, number]>): Promise<void> {
+    for await (const [figure, baseline] of rounds) this.add(name, target, figure / baseline);
   }
 
   print(): void {

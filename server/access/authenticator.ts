@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { rsaError } from '../../core/errors.js';
 import { certificateCredential, findPrincipal, tokenCredential } from '../store/principal-rows.js';
@@ -54,7 +54,7 @@ export class Authenticator {
   async #byToken(header: string): Promise<Principal> {
     const token = /^bearer +(\S{1,512})$/i.exec(header)?.[1];
     if (!token) throw rsaError('RSAD_R_UNAUTHENTICATED', 'the authorization header is not "Bearer TOKEN"');
-    const digest = createHash('sha256').update(token).digest('base64');
+    const digest = hash('sha256', token, 'base64');
     const credential = this.#credentials.get(digest) ?? tokenCredential(this.#store.sealer, token);
     const principal = await this.#find(credential);
     if (!principal) throw rsaError('RSAD_R_UNAUTHENTICATED', 'the token is not known, or was revoked');

@@ -12,6 +12,7 @@ import {
 const FIELDS = 8;
 const VALID = -1;
 const OTHER = -2;
+const NO_BYTES = Buffer.alloc(0);
 
 export function packOperations(items: readonly { key: KeySnapshot; args: Arguments }[]): OperationsTask {
   const keys: KeySnapshot[] = [];
@@ -21,12 +22,19 @@ export function packOperations(items: readonly { key: KeySnapshot; args: Argumen
   items.forEach(({ key, args: { kind, padding, hash, mgf1Hash, saltLength, input, extra } }, i) => {
     const known = keys.lastIndexOf(key);
     const keyIndex = known >= 0 ? known : keys.push(key) - 1;
-    numbers.set(
-      [keyIndex, OPERATIONS.indexOf(kind), padding, hash, mgf1Hash, saltLength, input.length, extra.length],
-      i * FIELDS,
-    );
+    const fields = [
+      keyIndex,
+      OPERATIONS.indexOf(kind),
+      padding,
+      hash,
+      mgf1Hash,
+      saltLength,
+      input.length,
+      extra.length,
+    ];
+    for (let field = 0; field < FIELDS; field++) numbers[i * FIELDS + field] = fields[field] as number;
     bytes.set(input, offset);
-    bytes.set(extra, offset + input.length);
+    if (extra.length > 0) bytes.set(extra, offset + input.length);
     offset += input.length + extra.length;
   });
   return { keys, numbers, bytes };
@@ -37,6 +45,7 @@ export function unpackOperations({ keys, numbers, bytes }: OperationsTask): { ke
   let offset = 0;
   const next = (): number => numbers[at++] as number;
   const take = (length: number): Buffer => {
+    if (length === 0) return NO_BYTES;
     offset += length;
     return Buffer.from(bytes.buffer, offset - length, length);
   };

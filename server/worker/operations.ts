@@ -6,6 +6,7 @@ import { packOutcomes, unpackOperations } from '../pool/packing.js';
 import {
   type Arguments,
   CONTROL,
+  type KeySnapshot,
   type OperationKind,
   type OperationsResult,
   type OperationsTask,
@@ -31,15 +32,21 @@ const RUN: Record<OperationKind, (a: Arguments, rsa: core.RSA) => Buffer | boole
   publicDecrypt: (a, rsa) => core.RSA_public_decrypt(a.input, rsa, a.padding),
 };
 
+const VALID: Outcome = { valid: true };
 const PRIVATE: ReadonlySet<OperationKind> = new Set(['sign', 'signPss', 'privateDecrypt', 'privateEncrypt']);
 
 /** By position. Loading a key can hang or kill the worker, so that is charged to its operation here too. */
-function precomputeBatches(items: Item[], running: (position: number) => void): (Precomputed | undefined)[] {
+function precomputeBatches(
+  items: Item[],
+  keys: KeySnapshot[],
+  running: (position: number) => void,
+): (Precomputed | undefined)[] {
   const batching = new Set(
     knownMethods()
       .filter(takesBatches)
       .map(({ name }) => name),
   );
+  if (!keys.some(({ method }) => batching.has(method))) return [];
   const positions = items.flatMap(({ key, args }, position) =>
     PRIVATE.has(args.kind) && batching.has(key.method) ? position : [],
   );
@@ -74,21 +81,28 @@ export function runOperations(task: OperationsTask, control: Int32Array): Operat
     Atomics.add(control, CONTROL.heartbeat, 1);
   };
   const items = unpackOperations(task);
-  const precomputed = items.length > 1 ? precomputeBatches(items, running) : [];
+  const precomputed = items.length > 1 ? precomputeBatches(items, task.keys, running) : [];
+  // A run of operations on one key looks it up once.
+  let last: { key: KeySnapshot; rsa: core.RSA } | undefined;
   const outcomes = items.map(({ key, args }, position): Outcome => {
     running(position);
     try {
-      const [rsa, ready] = [cachedKey(key), precomputed[position]];
+      if (last?.key !== key) {
+        // Loading may free the last key, and then fail.
+        last = undefined;
+        last = { key, rsa: cachedKey(key) };
+      }
+      const { rsa } = last;
+      const ready = precomputed[position];
       errorQueue.drain();
       const result = ready ? finishWith(ready, () => RUN[args.kind](args, rsa)) : RUN[args.kind](args, rsa);
       // A copy, since a slot may hand out the same buffer each time.
-      return typeof result === 'boolean'
-        ? { valid: result, errors: errorQueue.drain() }
-        : { output: Buffer.from(result) };
+      if (typeof result !== 'boolean') return { output: Buffer.from(result) };
+      return result ? VALID : { valid: false, errors: errorQueue.drain() };
     } catch (error) {
       return { error: toPlain(error) };
     }
   });
-  const batched = items.flatMap(({ key }, position) => (precomputed[position] ? key.method : []));
+  const batched = precomputed.flatMap((ready, position) => (ready ? (items[position] as Item).key.method : []));
   return { ...packOutcomes(outcomes), keysLoaded: loads.count, batched };
 }

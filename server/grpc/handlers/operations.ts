@@ -50,7 +50,7 @@ export function operationHandlers(services: Services): ServiceHandlers<'Operatio
     ): Promise<Answer & { signature?: Uint8Array }> => {
       const answer = await executeOne(services, caller, request.key, argumentsOf(kind, request));
       // Each response takes the fields that it has.
-      return { ...answer, signature: answer.output };
+      return Object.assign(answer, { signature: answer.output });
     };
   return {
     Sign: unary('sign'),
