@@ -9,7 +9,9 @@ import { type Result, TRANSPORTS, type Transport, type TransportName } from './t
 /** A server works on one while the other comes back and is replaced. More would only be smaller. */
 const RPCS_PER_ADDRESS = 2;
 /** With that many under way, a call waits for one to return, but no longer than this: one may be stuck. */
-const MAX_HOLD_MS = 10;
+const HOLD_MS = 10;
+/** The wait grows with each further RPC, up to this many times: a server that is behind gains nothing from small ones. */
+const MAX_HOLDS = 10;
 /** Calls beyond this wait here, not in the server's queue, which would refuse them. */
 const MAX_OPERATIONS_SENT = 1024;
 /** More than any valid input. A larger operation travels alone, so that it cannot make a whole batch too large. */
@@ -110,7 +112,8 @@ export class Merger {
       return;
     }
     this.#queue.push(call);
-    this.#flushSoon();
+    // Otherwise the next answer flushes.
+    if (this.#sent < MAX_OPERATIONS_SENT) this.#flushSoon();
   }
 
   /** After the calls that this turn of the event loop makes, which costs a lone call no waiting. */
@@ -143,7 +146,8 @@ export class Merger {
       clearTimeout(this.#hold);
       this.#hold = undefined;
     }
-    if (this.#queue.length > 0) this.#hold ??= setTimeout(() => this.#flush(true), MAX_HOLD_MS);
+    const holds = Math.min(Math.max(this.#rpcs - this.#targetRpcs + 1, 1), MAX_HOLDS);
+    if (this.#queue.length > 0) this.#hold ??= setTimeout(() => this.#flush(true), holds * HOLD_MS);
   }
 
   #ship(calls: Call[], transport: Transport): void {

@@ -8,9 +8,10 @@ export function padType1(T: Buffer, emLen: number): Buffer {
   // 3
   checkRoom(T, emLen - RSA_PKCS1_PADDING_SIZE);
   // 4-5. EM = 0x00 || 0x01 || PS || 0x00 || T
-  const EM = Buffer.alloc(emLen);
+  const EM = Buffer.allocUnsafe(emLen).fill(0xff);
+  EM[0] = 0x00;
   EM[1] = 0x01;
-  EM.fill(0xff, 2, emLen - T.length - 1);
+  EM[emLen - T.length - 1] = 0x00;
   EM.set(T, emLen - T.length);
   return EM;
 }

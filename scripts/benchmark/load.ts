@@ -1,8 +1,8 @@
 // Key generation, and behaviour under pressure.
 import { generateKeyPairSync } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Figures } from '../../cli/bench/recorder.js';
 import type * as Core from '../../core/index.js';
+import { type Flood, flood } from './flood.js';
 import { interleaved, withTester } from './tester.js';
 import { built, CPUS, clientOf, memoryMb, metric, SECONDS, type Table, timed, withServer } from './tools.js';
 
@@ -18,22 +18,22 @@ export async function keyGeneration(table: Table): Promise<void> {
 
 export function overload(table: Table): Promise<void> {
   return withServer([], (server) =>
-    withTester(server, { inFlight: 512 }, (steady) =>
-      withTester(server, { inFlight: 512, connections: 8 }, async ({ run }) => {
-        const [rate, seconds] = [10 * (await steady.rate()), 3 * SECONDS];
-        const flood = (): Promise<Figures> => run({ rate, seconds, ramp: SECONDS });
-        await flood();
-        for await (const [{ opsPerSecond, operations, errors, notSent }, capacity] of interleaved(flood, steady.rate)) {
-          table.add('Ten times the capacity offered: accepted work, to capacity', '≥ 0.8', opsPerSecond / capacity);
-          table.add(
-            'The load that the generator really offered, to capacity',
-            '',
-            (operations + errors - notSent) / seconds / capacity,
-          );
-        }
-        table.add("The server's peak memory, in MB", '< 400', memoryMb(server, 'VmHWM'));
-      }),
-    ),
+    withTester(server, { inFlight: 512 }, async (steady) => {
+      const client = await clientOf(server);
+      await client.createKey('flooded');
+      await client.close();
+      let rate = 0;
+      const capacityNow = async (): Promise<number> => {
+        rate = await steady.rate();
+        return rate;
+      };
+      const tenfold = (): Promise<Flood> => flood(server, 'flooded', 10 * rate, 3 * SECONDS);
+      for await (const [{ offered, accepted }, capacity] of interleaved(tenfold, capacityNow)) {
+        table.add('Ten times the capacity offered: accepted work, to capacity', '≥ 0.8', accepted / capacity);
+        table.add('The load that really reached the server, to capacity', '', offered / capacity);
+      }
+      table.add("The server's peak memory, in MB", '< 400', memoryMb(server, 'VmHWM'));
+    }),
   );
 }
 

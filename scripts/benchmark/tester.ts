@@ -12,7 +12,7 @@ const WARM_UP_SECONDS = 12;
 /** For the queues to fill. */
 const RAMP_SECONDS = 0.7;
 
-export type Work = Partial<Pick<BenchFlags, 'op' | 'bits' | 'keys' | 'connections'>> &
+export type Work = Partial<Pick<BenchFlags, 'op' | 'bits' | 'keys'>> &
   Subject & { inFlight: number; tls?: Client.TlsOptions };
 
 export interface Tester {
@@ -27,18 +27,16 @@ export async function withTester<T>(
   use: (tester: Tester) => Promise<T>,
 ): Promise<T> {
   const { connect } = await built<typeof Client>('client');
-  const { inFlight, tls, connections = 1, engine } = work;
+  const { inFlight, tls, engine } = work;
   const options = { address: server.address, token: server.token, tls, retryMs: 0 };
-  const clients = await Promise.all(Array.from({ length: connections }, () => connect(options)));
+  const client = await connect(options);
   const flags = { op: [['sign', 1]], bits: 2048, primes: 2, keys: 1, ...work } as unknown as BenchFlags;
-  const workload = new Workload(clients, flags, { engine }, new AbortController().signal);
+  const workload = new Workload([client], flags, { engine }, new AbortController().signal);
   const call = (n: number): Promise<void> => workload.call(n);
   const run: Tester['run'] = async ({ rate, seconds = SECONDS, ramp = RAMP_SECONDS } = {}) => {
     const from = performance.now() + ramp * 1000;
     const recorder = new Recorder(from, from + seconds * 1000);
-    await (rate
-      ? openLoop(call, recorder, rate, UNANSWERED_PER_CONNECTION * connections)
-      : closedLoop(call, recorder, inFlight));
+    await (rate ? openLoop(call, recorder, rate, UNANSWERED_PER_CONNECTION) : closedLoop(call, recorder, inFlight));
     if ((await workload.checkSamples()).wrong > 0) throw new Error('A sampled result was wrong.');
     if (!rate && recorder.errors > 0)
       throw new Error(`Calls failed: ${JSON.stringify(recorder.figures().errorsByReason)}`);
@@ -50,7 +48,7 @@ export async function withTester<T>(
     return await use({ run, rate: async () => (await run()).opsPerSecond });
   } finally {
     await workload.dispose();
-    for (const client of clients) await client.close();
+    await client.close();
   }
 }
 

@@ -20,6 +20,13 @@ export interface LaneMeter {
   finished(ms: number): void;
 }
 
+/** The operations that have one set of labels. */
+interface Tally {
+  labels: Record<string, string>;
+  durations: Series;
+  errors: Map<string, number>;
+}
+
 function labelsOf(operation: string, key: LoadedKey | undefined): Record<string, string> {
   return {
     operation,
@@ -35,7 +42,8 @@ export class Metrics {
   readonly workerKeyLookups = { hit: 0, miss: 0 };
   readonly #lanes = new Map<string, () => LaneState>();
   readonly #busyMs = new Map<string, number>();
-  readonly #operationSeries = new WeakMap<LoadedKey, Record<string, Series>>();
+  readonly #tallies = new Map<Series, Tally>();
+  readonly #talliesOfKey = new WeakMap<LoadedKey, Record<string, Tally>>();
   ready = false;
   staleSeconds = (): number => 0;
 
@@ -56,12 +64,6 @@ export class Metrics {
     'Operations in a Batch call or stream message.',
     COUNTS,
   ).series({});
-  readonly #errors = this.#counter('rsad_operation_errors_total', 'Operations that failed.', [
-    'operation',
-    'method',
-    'bits',
-    'reason',
-  ]);
   readonly #operations = this.#histogram(
     'rsad_operation_duration_seconds',
     'Time from the arrival of an operation to its answer, failures included.',
@@ -77,6 +79,16 @@ export class Metrics {
   constructor() {
     for (const lane of ['operations', 'background']) this.workerRestarts.inc({ lane }, 0);
     for (const reason of ['write', 'flood']) this.auditDropped.inc({ reason }, 0);
+    this.#computed(
+      Counter,
+      'rsad_operation_errors_total',
+      'Operations that failed.',
+      ['operation', 'method', 'bits', 'reason'],
+      () =>
+        [...this.#tallies.values()].flatMap(({ labels, errors }) =>
+          [...errors].map(([reason, count]): [object, number] => [{ ...labels, reason }, count]),
+        ),
+    );
     const byLane = (part: keyof LaneState) => (): [object, number][] =>
       [...this.#lanes].map(([lane, state]) => [{ lane }, state()[part]]);
     this.#computed(Gauge, 'rsad_queue_depth', 'Items that wait for a worker.', ['lane'], byLane('depth'));
@@ -174,15 +186,21 @@ export class Metrics {
     );
   }
 
+  #tally(operation: string, key: LoadedKey | undefined): Tally {
+    const known = key && this.#talliesOfKey.get(key);
+    if (known?.[operation]) return known[operation];
+    const labels = labelsOf(operation, key);
+    const durations = this.#operations.series(labels);
+    const tally = this.#tallies.get(durations) ?? { labels, durations, errors: new Map() };
+    this.#tallies.set(durations, tally);
+    if (key) this.#talliesOfKey.set(key, { ...known, [operation]: tally });
+    return tally;
+  }
+
   /** `key` is undefined for an operation that was refused before its key was found. */
   operation(operation: string, key: LoadedKey | undefined, reason: string | undefined, ms: number): void {
-    const known = key && this.#operationSeries.get(key);
-    let series = known?.[operation];
-    if (!series) {
-      series = this.#operations.series(labelsOf(operation, key));
-      if (key) this.#operationSeries.set(key, { ...known, [operation]: series });
-    }
-    series.observe(ms / 1000);
-    if (reason) this.#errors.inc({ ...labelsOf(operation, key), reason });
+    const { durations, errors } = this.#tally(operation, key);
+    durations.observe(ms / 1000);
+    if (reason) errors.set(reason, (errors.get(reason) ?? 0) + 1);
   }
 }

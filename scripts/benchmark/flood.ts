@@ -1,0 +1,52 @@
+// The client holds calls back when a server is behind, so it cannot offer ten times the capacity. This sends one
+// ready-made batch again and again, whatever the answers.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client, credentials, Metadata } from '@grpc/grpc-js';
+import type { TemporaryServer } from '../../cli/bench/temporary-server.js';
+import { NID_sha256 } from '../../core/constants.js';
+import { MAX_BATCH, rpcDefinition } from '../../proto/index.js';
+
+export interface Flood {
+  /** Operations a second that the server answered, refusals included. */
+  offered: number;
+  accepted: number;
+}
+
+/** Counts the answers of `seconds`, after as long a ramp, in which the server's queue fills. */
+export async function flood(
+  { address, token }: TemporaryServer,
+  key: string,
+  rate: number,
+  seconds: number,
+): Promise<Flood> {
+  const { path, requestSerialize, responseDeserialize } = rpcDefinition('Batch');
+  const sign = { key: { name: key }, hash: NID_sha256, digest: Buffer.alloc(32) };
+  const batch = requestSerialize({ operations: Array(MAX_BATCH).fill({ sign }) });
+  const client = new Client(address, credentials.createInsecure());
+  const metadata = Metadata.fromHttp2Headers({ authorization: `Bearer ${token}` });
+  const start = performance.now();
+  let [offered, accepted, unanswered] = [0, 0, 0];
+  const elapsed = (): number => (performance.now() - start) / 1000;
+  for (let sent = 0; elapsed() < 2 * seconds; sent += MAX_BATCH) {
+    if (sent / rate > elapsed()) await sleep((sent / rate - elapsed()) * 1000);
+    unanswered++;
+    client.makeUnaryRequest(
+      path,
+      () => batch,
+      responseDeserialize,
+      null,
+      metadata,
+      { deadline: Date.now() + 60_000 },
+      (error, reply) => {
+        if (!reply) throw error;
+        unanswered--;
+        if (elapsed() < seconds || elapsed() > 2 * seconds) return;
+        offered += reply.results.length;
+        accepted += reply.results.filter(({ failure }) => !failure).length;
+      },
+    );
+  }
+  while (unanswered > 0) await sleep(10);
+  client.close();
+  return { offered: offered / seconds, accepted: accepted / seconds };
+}
