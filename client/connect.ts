@@ -23,7 +23,7 @@ export interface ConnectOptions {
   retryMs?: number;
   /** How often to ping a quiet connection: 10 seconds. It is dropped if no answer comes in half of that. */
   keepaliveMs?: number;
-  /** How operations travel. The default, 'auto', sends concurrent calls in batches and a run of lone calls on a stream. */
+  /** How operations travel. The default, 'auto', merges concurrent calls, and moves to streams while calls keep coming. */
   transport?: TransportName;
   /** Aborts connecting. */
   signal?: AbortSignal;

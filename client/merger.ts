@@ -163,6 +163,7 @@ export class Merger {
       call.operation.timeoutMs = Math.max(Math.ceil(call.deadline - now), 1);
       timeoutMs = Math.max(timeoutMs, call.operation.timeoutMs);
     }
+    const operations = calls.map(({ operation }) => operation);
     const answered = (index: number): Call => {
       const call = calls[index] as Call;
       call.leave = null;
@@ -170,6 +171,9 @@ export class Merger {
       if (--unanswered === 0) {
         this.#rpcs--;
         this.#latencyMs = Date.now() - now;
+        // A finished RPC lives until a full collection, and would take every call along into the old generation.
+        calls.length = 0;
+        operations.length = 0;
       }
       if (this.#queue.length > 0) this.#flushSoon();
       return call;
@@ -177,7 +181,7 @@ export class Merger {
     this.#rpcs++;
     this.#sent += calls.length;
     transport({
-      operations: calls.map(({ operation }) => operation),
+      operations,
       timeoutMs,
       signal: controller?.signal,
       answer: (index, result) => {

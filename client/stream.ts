@@ -10,6 +10,8 @@ import type { Shipment, Transport } from './transports.js';
 export const STREAM_IDLE_MS = 100;
 /** A stream stays on one replica, so a new one is opened after this many messages. */
 const MAX_MESSAGES = 64;
+/** Enough for all the operations that a client has in flight, in full batches. */
+const STREAMS_PER_ADDRESS = 4;
 
 class OpenStream {
   readonly #waiting = new Map<number, [Shipment, number]>();
@@ -34,6 +36,17 @@ class OpenStream {
         () => this.#end(clientError('RSAD_R_UNAVAILABLE', 'the stream ended', status.UNAVAILABLE)),
         (error) => this.#end(error),
       );
+  }
+
+  get idle(): boolean {
+    return this.#waiting.size === 0;
+  }
+
+  /** Ends it once what it has been given is answered. */
+  retire(): void {
+    if (!this.usable) return;
+    this.usable = false;
+    this.#write();
   }
 
   send(shipment: Shipment): void {
@@ -93,7 +106,28 @@ class OpenStream {
 export function streamTransport(connection: Connection): Transport {
   let open: OpenStream | undefined;
   return (shipment) => {
-    if (!open?.usable || open.seen !== connection.seen) open = new OpenStream(connection);
+    if (open?.seen !== connection.seen) open?.retire();
+    if (!open?.usable) open = new OpenStream(connection);
     open.send(shipment);
+  };
+}
+
+/**
+ * Streams that carry one shipment at a time, like RPCs that can be used again: they spread over the replicas as RPCs
+ * do, and one that is stuck holds up nothing else. Returns false if all are busy.
+ */
+export function streamPool(connection: Connection): (shipment: Shipment) => boolean {
+  let streams: OpenStream[] = [];
+  return (shipment) => {
+    for (const stream of streams) if (stream.seen !== connection.seen) stream.retire();
+    streams = streams.filter(({ usable }) => usable);
+    let free = streams.find(({ idle }) => idle);
+    if (!free) {
+      if (streams.length >= STREAMS_PER_ADDRESS * connection.addresses) return false;
+      free = new OpenStream(connection);
+      streams.push(free);
+    }
+    free.send(shipment);
+    return true;
   };
 }

@@ -4,7 +4,7 @@ import type { Operation } from '../proto/generated/types/rsad/v1/Operation.js';
 import type { Result__Output } from '../proto/generated/types/rsad/v1/Result.js';
 import type { Connection } from './connection.js';
 import { clientError } from './errors.js';
-import { STREAM_IDLE_MS, streamTransport } from './stream.js';
+import { STREAM_IDLE_MS, streamPool, streamTransport } from './stream.js';
 
 export type Result = Pick<Result__Output, 'output' | 'valid' | 'keyVersion' | 'errors' | 'failure'>;
 
@@ -32,6 +32,7 @@ function batchTransport(connection: Connection): Transport {
         if (results.length === operations.length)
           results.forEach((result, index) => void shipment.answer(index, result));
         else failAll(shipment, clientError('ERR_R_INTERNAL_ERROR', 'the batch came back incomplete', status.INTERNAL));
+        results.length = 0;
       },
       (error) => failAll(shipment, error),
     );
@@ -51,39 +52,38 @@ function unaryTransport(connection: Connection): Transport {
   };
 }
 
-/** Above this, an RPC's cost is spread thinly enough, and a batch's one reply is cheaper than a stream's several. */
-const MAX_STREAMED = 8;
 const STREAM_REST_MS = 10_000;
+
+/** Some of a shipment's operations, as a shipment of their own. */
+function partOf(shipment: Shipment, indexes: number[], timeoutMs: number): Shipment {
+  return {
+    operations: indexes.map((index) => shipment.operations[index] as Operation),
+    timeoutMs,
+    signal: undefined,
+    answer: (i, result) => shipment.answer(indexes[i] as number, result),
+    fail: (i, error, retried) => shipment.fail(indexes[i] as number, error, retried),
+  };
+}
 
 /** A message on an open stream costs half as much as an RPC, but only an RPC can be cancelled. */
 function autoTransport(connection: Connection): Transport {
-  const [batch, stream] = [batchTransport(connection), streamTransport(connection)];
+  const [batch, tryStream] = [batchTransport(connection), streamPool(connection)];
   let [lastSentAt, restUntil] = [0, 0];
   return (shipment) => {
     const now = Date.now();
     const inARun = now - lastSentAt < STREAM_IDLE_MS;
     lastSentAt = now;
-    if (!inARun || now < restUntil || shipment.signal || shipment.operations.length > MAX_STREAMED) {
-      batch(shipment);
-      return;
-    }
     // Whatever ended the stream, such as a limit on streams or a proxy, a batch may still get through.
+    const failed: number[] = [];
     const fail = (index: number, error: unknown): void => {
       const timeoutMs = shipment.timeoutMs - (Date.now() - now);
-      if (timeoutMs <= 0) {
-        shipment.fail(index, error, true);
-        return;
+      if (timeoutMs <= 0) shipment.fail(index, error, true);
+      else if (failed.push(index) === 1) {
+        restUntil = Date.now() + STREAM_REST_MS;
+        queueMicrotask(() => batch(partOf(shipment, failed, timeoutMs)));
       }
-      restUntil = Date.now() + STREAM_REST_MS;
-      batch({
-        signal: undefined,
-        timeoutMs,
-        operations: shipment.operations.slice(index, index + 1),
-        answer: (_only, result) => shipment.answer(index, result),
-        fail: (_only, error, retried) => shipment.fail(index, error, retried),
-      });
     };
-    stream({ ...shipment, fail });
+    if (!inARun || now < restUntil || shipment.signal || !tryStream({ ...shipment, fail })) batch(shipment);
   };
 }
 

@@ -71,12 +71,12 @@ it('fails one bad operation in a batch alone, and lives through an oversized mes
   expect(await server.metric('rsad_worker_restarts_total')).toBe(0);
 });
 
-it('merges concurrent calls into few RPCs, and copies their input', async () => {
-  const before = await server.metric('rsad_requests_total', 'Batch');
+it('merges concurrent calls into few messages, and copies their input', async () => {
+  const before = await server.metric('rsad_batch_size_count');
   const digest = Buffer.alloc(32);
   const signatures = await times(300, (i) => client.RSA_sign(NID_sha256, digest.fill(i % 100, 0, 1), rsa));
   expect(new Set(signatures.map(String)).size).toBe(100);
-  expect((await server.metric('rsad_requests_total', 'Batch')) - before).toBeLessThanOrEqual(3);
+  expect((await server.metric('rsad_batch_size_count')) - before).toBeLessThanOrEqual(3);
 });
 
 it("keeps each merged call's own deadline and abort", async () => {

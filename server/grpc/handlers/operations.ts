@@ -70,6 +70,8 @@ export function operationHandlers(services: Services): ServiceHandlers<'Operatio
           if (--waiting === 0) resolve({ results });
         });
         if (operations.length === 0) resolve({ results });
+        // A finished RPC lives until a full collection, and would take these along into the old generation.
+        operations.length = 0;
       }),
     async SignJwt(request, caller) {
       const [token, keyVersion] = await signJwt(services, caller, request);
