@@ -68,9 +68,11 @@ export class Token {
   /** The file is read each time, so that a corrected PIN takes effect with no restart. */
   #logIn(slot: Handle, session: Handle): void {
     if (this.api.C_GetSessionInfo(session).state === CKS_RW_USER_FUNCTIONS) return;
-    const pin = decodeText(readSmallFile(this.#pinFile)).split(/\r?\n/, 1)[0] as string;
+    const pin = decodeText(readSmallFile(this.#pinFile)).split(/[\r\n]/, 1)[0] as string;
     const hash = createHash('sha256').update(pin).digest().readBigInt64BE() | 1n;
-    const refused = `the PIN in ${this.#pinFile} is wrong, and is not tried again`;
+    // Not trimmed: a PIN may have spaces, and each guess uses up a try.
+    const hint = pin === pin.trim() ? '' : ' (spaces at its ends count as part of it)';
+    const refused = `the PIN in ${this.#pinFile} is wrong${hint}, and is not tried again`;
     if (pin === '') throw new Error(`the PIN file ${this.#pinFile} is empty`);
     if (this.#state.refusedPin === hash) throw new Error(refused);
     // This also stops a supervisor that restarts the server from using up the last try.

@@ -193,6 +193,26 @@ describeWith('SoftHSM', SOFTHSM, () => {
     expect([await signs(client, 'signer'), count()]).toEqual([true, 2]);
   });
 
+  it('loses no version when orphans are destroyed during a move', async () => {
+    const token = softToken();
+    const client = await (await serve({ ...token, args: [...token.args, '--min-generate-bits', '1024'] })).connect();
+    const rsa = await client.createKey('k', { bits: 1024 });
+    const ciphertexts = [];
+    for (let version = 1; version <= 10; version++) {
+      ciphertexts.push(await client.RSA_public_encrypt(digest, rsa, OAEP));
+      await client.rotateKey('k');
+    }
+    let outcome;
+    const moving = codeOf(client.setEngine(rsa, 'pkcs11')).then((code) => (outcome = code));
+    const destroyedSome = async () =>
+      (await client.findOrphans('pkcs11', { minAgeSeconds: 0, destroy: true })).length > 0;
+    await expect.poll(async () => Boolean(outcome) || (await destroyedSome()), { interval: 5 }).toBe(true);
+    await moving;
+    await expect.poll(token.count).toBe(outcome === 'ok' ? 11 : 0);
+    for (const ciphertext of ciphertexts)
+      expect(await client.RSA_private_decrypt(ciphertext, rsa, OAEP)).toEqual(digest);
+  });
+
   it('answers bad v1.5 padding alike before and after a move', async () => {
     const client = await (await serve(softToken())).connect();
     const rsa = await client.importKey('k', known.pem, { usages: ['decrypt-pkcs1'] });
@@ -277,6 +297,7 @@ describeWith('SoftHSM', SOFTHSM, () => {
 
   it.each([
     ['--pkcs11-pin-file', tempFile('pin', 'wrong-pin'), /the PIN in .* is wrong/],
+    ['--pkcs11-pin-file', tempFile('pin', `${PIN} \r`), /is wrong \(spaces at its ends/],
     ['--pkcs11-token', 'other', /token "other" cannot be used: no token has that label/],
     ['--pkcs11-module', '/nonexistent.so', /Cannot load the PKCS #11 module/],
   ])('does not start with a bad %s', async (flag, value, words) => {
