@@ -50,7 +50,7 @@ class OpenStream {
   }
 
   send(shipment: Shipment): void {
-    this.#deadline = Math.max(this.#deadline, Date.now() + shipment.timeoutMs);
+    this.#deadline = Math.max(this.idle ? 0 : this.#deadline, Date.now() + shipment.timeoutMs);
     shipment.operations.forEach((operation, index) => {
       operation.id = this.#nextId++;
       this.#waiting.set(operation.id, [shipment, index]);

@@ -6,7 +6,7 @@ import { type RSA, stateOf } from './key.js';
 import { publicHalf } from './material.js';
 import { editable, type RSA_METHOD } from './method.js';
 import { modulusOf } from './modulus.js';
-import { rejectionKeyOf } from './rejection-key.js';
+import { rejectionKeyToKeep } from './rejection-key.js';
 
 /** How a server keeps its keys in a device. A reference is the method's own name for one private key. */
 export interface KeyStorage {
@@ -56,7 +56,7 @@ export function setMethodExtensions(meth: RSA_METHOD, extensions: MethodExtensio
 export function setKeyReference(rsa: RSA, reference: string): void {
   const state = stateOf(rsa);
   modulusOf(state.material);
-  const rejectionKey = rejectionKeyOf(state.material)?.toString('hex');
+  const rejectionKey = rejectionKeyToKeep(state.material);
   state.material = { ...publicHalf(state.material), reference: asString(reference, 'reference'), rejectionKey };
   state.flags |= RSA_FLAG_EXT_PKEY;
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { toBytes } from './bignum.js';
 import { completeKey } from './complete-key.js';
+import { errorQueue } from './error-queue.js';
 import { cachedOnMaterial, isPrivate, type Material } from './material.js';
 import { usableModulus } from './modulus.js';
 
@@ -13,3 +14,17 @@ export const rejectionKeyOf: (material: Material) => Buffer | null = cachedOnMat
     .update(toBytes(d < n ? d : d % n, k))
     .digest();
 });
+
+/** For a key that goes into a device. Undefined unless d belongs to n: one generated over an old key still has the old d. */
+export function rejectionKeyToKeep(material: Material): string | undefined {
+  const queued = errorQueue.drain();
+  try {
+    completeKey(material);
+    return rejectionKeyOf(material)?.toString('hex');
+  } catch {
+    return undefined;
+  } finally {
+    errorQueue.drain();
+    errorQueue.push(queued);
+  }
+}

@@ -10,7 +10,7 @@ import { writeFor } from '../access/writes.js';
 import type { Choice, KeyDump } from '../pool/protocol.js';
 import type { Services } from '../services.js';
 import { findKey, hasRequest, insertKey, saveVersion } from '../store/key-rows.js';
-import { keepObjects } from '../store/object-rows.js';
+import { keepObjects, reviveObject } from '../store/object-rows.js';
 import type { Reader } from '../store/store.js';
 import { tidily } from './devices.js';
 import { dueAt } from './policy.js';
@@ -78,8 +78,10 @@ async function addKey(
       const winner = await earlier(writer);
       if (winner) return winner;
       await insertKey(writer, record, dueAt(record));
+      const adopted = action === 'AdoptKey' && version.object;
+      if (adopted) await reviveObject(writer, adopted.reference);
       await saveVersion(writer, record.id, version, request);
-      if (action === 'AdoptKey') await keepObjects(writer, record.id);
+      if (adopted) await keepObjects(writer, record.id);
       const { usages, exportable, jwks, method, engine } = record;
       const details = {
         bits: version.info.bits,

@@ -29,6 +29,11 @@ export const RATE_LIMITED: RsaError = new RsaError(
   { retryAfterMs: 250 },
 );
 
+/** Not a spread, which would lose the defaults that a batch's messages have on their prototypes. */
+function atVersion({ name, id, revision }: KeyRef, version: number): KeyRef {
+  return { name, id, revision, version };
+}
+
 /** Callbacks, not promises: this runs tens of thousands of times a second. */
 class Execution implements OperationWork {
   readonly mergeable = true;
@@ -61,7 +66,7 @@ class Execution implements OperationWork {
   again(): void {
     const { keys, follower } = this.#services;
     const { principal } = this.caller;
-    const ref = this.#search && this.#ref ? { ...this.#ref, version: this.#search.version } : this.#ref;
+    const ref = this.#search && this.#ref ? atVersion(this.#ref, this.#search.version) : this.#ref;
     try {
       const lapse = principal.lapse() ?? follower?.problem();
       if (lapse) throw lapse;
@@ -184,7 +189,7 @@ export async function signDocument<T>(
       const { output, keyVersion } = await executeOne(
         services,
         caller,
-        { ...(ref as KeyRef), version: key.info.version },
+        atVersion(ref as KeyRef, key.info.version),
         args,
       );
       return [finish(output as Buffer), keyVersion];

@@ -89,10 +89,11 @@ export class FairQueue<T extends Queued> {
   remove(matches: (item: T) => boolean): T[] {
     const removed: T[] = [];
     for (const share of this.#shares.values()) {
-      const items = share.items.slice(share.head) as T[];
-      const taken = items.filter(matches);
+      // Asked once for each item, since the answer may depend on the time.
+      const [taken, kept]: [T[], T[]] = [[], []];
+      for (const item of share.items.slice(share.head) as T[]) (matches(item) ? taken : kept).push(item);
       if (taken.length === 0) continue;
-      share.items = items.filter((item) => !matches(item));
+      share.items = kept;
       share.head = 0;
       for (const item of taken) removed.push(this.#account(share, item));
     }

@@ -239,17 +239,21 @@ export class Pool {
     const id = ++this.#nextJob;
     const limit = this.#settings.operationTimeout * 1000;
     const patience = (): number => (lane === 'background' && !caller.isGone() ? limit * BACKGROUND_PATIENCE : limit);
+    let heard = 0;
     try {
       const result = await this.#threads[lane].run<JobResult>(
         (control) => {
-          this.#listeners.set(id, (stage, n) =>
-            caller.isGone() ? Atomics.store(control, CONTROL.cancelled, 1) : onProgress?.(stage, n),
-          );
+          this.#listeners.set(id, (stage, n) => {
+            heard++;
+            if (caller.isGone()) Atomics.store(control, CONTROL.cancelled, 1);
+            else onProgress?.(stage, n);
+          });
           return { control, job, input, id, storeId: this.storeId };
         },
         limit,
         patience,
       );
+      for (const [stage, n] of result.reports?.slice(heard) ?? []) onProgress?.(stage, n);
       if ('error' in result) fail(fromPlain(result.error));
       else done(result.value);
     } catch (error) {

@@ -153,7 +153,10 @@ export type Task = { control: Int32Array } & (
   | { job: JobName; input: unknown; id: number; storeId: string }
 );
 
-export type JobResult = { value: unknown } | { error: PlainError };
+export type JobResult = ({ value: unknown } | { error: PlainError }) & {
+  /** The progress reports again. They were posted on another port, so the result can overtake them. */
+  reports?: [stage: number, n: number][];
+};
 
 /** Slots of a task's shared `control` array. */
 export const CONTROL = {

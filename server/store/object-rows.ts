@@ -43,6 +43,11 @@ export async function bindObject(
   }
 }
 
+/** The object has been seen in its device again, as after a restore of the device. */
+export async function reviveObject({ db }: Writer, reference: string): Promise<void> {
+  await db.deleteFrom('key_objects').where('reference', '=', reference).where('fate', '=', 'gone').execute();
+}
+
 /** The objects that this key has now are to stay in their device when it is destroyed. */
 export async function keepObjects({ db }: Writer, keyId: string): Promise<void> {
   await db.updateTable('key_objects').set({ fate: 'keep' }).where('key_id', '=', keyId).execute();
@@ -55,6 +60,7 @@ export async function abandonObjects(
   fate: 'destroy' | 'destroy-orphan',
 ): Promise<void> {
   for (const object of objects) {
+    if (fate === 'destroy-orphan') await reviveObject(writer, object.reference);
     const values = { method: object.method, reference: object.reference, key_id: null, version: 0, fate };
     const { numInsertedOrUpdatedRows } = await writer.db
       .insertInto('key_objects')
@@ -100,8 +106,6 @@ export async function forgetObject({ db }: Writer, reference: string): Promise<v
 }
 
 export async function isKnownObject({ db }: Reader, reference: string): Promise<boolean> {
-  return (
-    (await db.selectFrom('key_objects').select('version').where('reference', '=', reference).executeTakeFirst()) !==
-    undefined
-  );
+  const row = await db.selectFrom('key_objects').select('fate').where('reference', '=', reference).executeTakeFirst();
+  return row !== undefined && row.fate !== 'gone';
 }

@@ -45,15 +45,17 @@ export default function run(task: Task): OperationsResult | JobResult {
   if (loadError) return { error: loadError };
   if (task.job === 'describe') return { value: catalog };
   storeId = task.storeId;
+  const reports: [number, number][] = [];
   const progress = (stage: number, n: number): void => {
     Atomics.add(control, CONTROL.heartbeat, 1);
     if (Atomics.load(control, CONTROL.cancelled)) fail('RSAD_R_CANCELLED', 'the caller left');
+    reports.push([stage | 0, n | 0]);
     parentPort?.postMessage({ progress: [task.id, stage | 0, n | 0] } satisfies WorkerMessage);
   };
   try {
     if (task.job === 'measure') return { value: measure() ?? null };
-    return { value: JOBS[task.job](task.input as never, progress) };
+    return { value: JOBS[task.job](task.input as never, progress), reports };
   } catch (error) {
-    return { error: toPlain(error) };
+    return { error: toPlain(error), reports };
   }
 }

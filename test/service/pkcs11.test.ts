@@ -221,6 +221,15 @@ describeWith('SoftHSM', SOFTHSM, () => {
     const before = await rejections();
     await client.setEngine(rsa, 'pkcs11');
     expect([await rejections(), (await client.getKey('k')).method]).toEqual([before, 'pkcs11']);
+
+    // A key generated over it must not reject with a secret that the old key's holder knows.
+    const scratch = await client.readKey(known.pem);
+    await client.setEngine(scratch, 'pkcs11');
+    await client.RSA_generate_key_ex(scratch, 2048);
+    const fresh = await times(4, (i) =>
+      client.RSA_private_decrypt(Buffer.alloc(256, i + 1), scratch, c.RSA_PKCS1_PADDING),
+    );
+    expect(fresh).not.toEqual(before);
   });
 
   it('leaves the object of a key whose deletion was undone after the backup that a copy was restored from', async () => {

@@ -4,6 +4,7 @@ import { NID_sha256, RSA_PKCS1_OAEP_PADDING as OAEP } from 'rsad/client';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { codeOf, nodeKey, sha256 } from '../support/files.js';
 import { mood, times } from '../support/keys.js';
+import { rawClient } from '../support/raw.js';
 import type { TestServer } from '../support/server.js';
 
 const known = nodeKey();
@@ -122,6 +123,16 @@ export function lifeCycleSuite(target) {
       expect(names(await client.listKeys({ labels: { parity: '1', constructor: odd } }))).toEqual(['page_1', 'page_3']);
       expect(await codeOf(client.listKeys({ pageToken: 'made up' }))).toBe('ERR_R_PASSED_INVALID_ARGUMENT');
     });
+  });
+
+  it('finds an older version for a batch that names only the key, as other languages send it', async () => {
+    const rsa = await client.createKey('terse', { bits: 1024 });
+    const digest = Buffer.alloc(32);
+    const signature = await client.RSA_sign(672, digest, rsa);
+    await client.rotateKey('terse');
+    const operations = [{ verify: { key: { name: 'terse' }, hash: 672, digest, signature } }];
+    const { reply } = await rawClient(server.address, server.token()).call('Batch', { operations });
+    expect(reply.results).toMatchObject([{ valid: true, keyVersion: 1, failure: null }]);
   });
 
   describe('scratch keys', () => {
