@@ -23,12 +23,14 @@ class OpenStream {
   #deadline = 0;
   #messages = 0;
   #nextId = 0;
-  usable = true;
+  #usable = true;
+  readonly #connection: Connection;
   /** Headers go out only when it opens, so after a change by this client another is needed. */
-  readonly seen: number;
+  readonly #seen: number;
 
   constructor(connection: Connection) {
-    this.seen = connection.seen;
+    this.#connection = connection;
+    this.#seen = connection.seen;
     this.#timer = setTimeout(() => this.#checkIdle(), STREAM_IDLE_MS);
     connection
       .duplex((stream) => this.#attach(stream), this.#abort.signal)
@@ -42,11 +44,13 @@ class OpenStream {
     return this.#waiting.size === 0;
   }
 
-  /** Ends it once what it has been given is answered. */
-  retire(): void {
-    if (!this.usable) return;
-    this.usable = false;
-    this.#write();
+  /** Whether it takes another shipment. One that a change has outdated ends once what it has is answered. */
+  checkUsable(): boolean {
+    if (this.#usable && this.#seen !== this.#connection.seen) {
+      this.#usable = false;
+      this.#write();
+    }
+    return this.#usable;
   }
 
   send(shipment: Shipment): void {
@@ -56,14 +60,14 @@ class OpenStream {
       this.#waiting.set(operation.id, [shipment, index]);
     });
     this.#unsent.push(shipment.operations);
-    if (++this.#messages === MAX_MESSAGES) this.usable = false;
+    if (++this.#messages === MAX_MESSAGES) this.#usable = false;
     this.#write();
   }
 
   #write(): void {
     if (!this.#stream) return;
     for (const operations of this.#unsent.splice(0)) this.#stream.write({ operations });
-    if (!this.usable) this.#stream.end();
+    if (!this.#usable) this.#stream.end();
   }
 
   #attach(stream: OperationStream): void {
@@ -95,7 +99,7 @@ class OpenStream {
   }
 
   #end(error: unknown): void {
-    this.usable = false;
+    this.#usable = false;
     clearTimeout(this.#timer);
     this.#timer = undefined;
     for (const [shipment, index] of this.#waiting.values()) shipment.fail(index, error, false);
@@ -106,8 +110,7 @@ class OpenStream {
 export function streamTransport(connection: Connection): Transport {
   let open: OpenStream | undefined;
   return (shipment) => {
-    if (open?.seen !== connection.seen) open?.retire();
-    if (!open?.usable) open = new OpenStream(connection);
+    if (!open?.checkUsable()) open = new OpenStream(connection);
     open.send(shipment);
   };
 }
@@ -119,8 +122,7 @@ export function streamTransport(connection: Connection): Transport {
 export function streamPool(connection: Connection): (shipment: Shipment) => boolean {
   let streams: OpenStream[] = [];
   return (shipment) => {
-    for (const stream of streams) if (stream.seen !== connection.seen) stream.retire();
-    streams = streams.filter(({ usable }) => usable);
+    streams = streams.filter((stream) => stream.checkUsable());
     let free = streams.find(({ idle }) => idle);
     if (!free) {
       if (streams.length >= STREAMS_PER_ADDRESS * connection.addresses) return false;

@@ -25,9 +25,7 @@ export class ErrorQueue {
 
   /** Empties the queue and returns what it held. */
   drain(): number[] {
-    const errors = this.#errors;
-    this.#errors = [];
-    return errors;
+    return this.#errors.splice(0);
   }
 }
 

@@ -1,6 +1,6 @@
 // Batches and stream messages go straight between protobufjs and their users. proto-loader would copy every
 // operation and result once more on each side, which costs about as much as encoding it.
-import type { MethodDefinition } from '@grpc/proto-loader';
+import type { MethodDefinition, ServiceDefinition } from '@grpc/proto-loader';
 import protobuf, { type IType } from 'protobufjs';
 
 type Schema = { nested: { rsad: { nested: { v1: { nested: Record<string, IType> } } } } };
@@ -8,6 +8,8 @@ type Codec = Pick<
   MethodDefinition<object, object>,
   'requestSerialize' | 'requestDeserialize' | 'responseSerialize' | 'responseDeserialize'
 >;
+
+const RPCS = ['Batch', 'Stream'];
 
 /** Only these messages and what they hold: resolving the whole schema again would slow every start. */
 function rootOf(schema: Schema, names: string[]): protobuf.Root {
@@ -23,14 +25,21 @@ function rootOf(schema: Schema, names: string[]): protobuf.Root {
   return protobuf.Root.fromJSON({ nested });
 }
 
-/** A decoded message has its defaults on its prototype, where that of a bytes field is an empty array. */
-export function batchCodec(schema: Schema, rpc: 'Batch' | 'Stream'): Codec {
-  const root = rootOf(schema, [`${rpc}Request`, `${rpc}Response`]);
-  const [request, response] = [root.lookupType(`${rpc}Request`), root.lookupType(`${rpc}Response`)];
+function codecOf(request: protobuf.Type, response: protobuf.Type): Codec {
   return {
     requestSerialize: (message) => request.encode(message).finish() as Buffer,
     requestDeserialize: (bytes) => request.decode(bytes),
     responseSerialize: (message) => response.encode(message).finish() as Buffer,
     responseDeserialize: (bytes) => response.decode(bytes),
   };
+}
+
+/** A decoded message has its defaults on its prototype, where that of a bytes field is an empty array. */
+export function useBatchCodecs(schema: Schema, service: ServiceDefinition): void {
+  const root = rootOf(
+    schema,
+    RPCS.flatMap((rpc) => [`${rpc}Request`, `${rpc}Response`]),
+  );
+  for (const rpc of RPCS)
+    Object.assign(service[rpc] as object, codecOf(root.lookupType(`${rpc}Request`), root.lookupType(`${rpc}Response`)));
 }

@@ -1,7 +1,7 @@
 // The wire contract at run time: each RPC's definition and types, and the limits that both ends know.
 
 import { fromJSON, type MethodDefinition, type PackageDefinition, type ServiceDefinition } from '@grpc/proto-loader';
-import { batchCodec } from './batch-codec.js';
+import { useBatchCodecs } from './batch-codec.js';
 import { type Messages, RPCS } from './generated/rpcs.js';
 import { SCHEMA } from './generated/schema.js';
 
@@ -28,8 +28,7 @@ let loaded: PackageDefinition | undefined;
 function load(): PackageDefinition {
   const schema = JSON.parse(SCHEMA);
   const definition = fromJSON(schema, { longs: Number, defaults: true, oneofs: true });
-  const operations = definition['rsad.v1.OperationService'] as ServiceDefinition;
-  for (const rpc of ['Batch', 'Stream'] as const) Object.assign(operations[rpc] as object, batchCodec(schema, rpc));
+  useBatchCodecs(schema, definition['rsad.v1.OperationService'] as ServiceDefinition);
   return definition;
 }
 

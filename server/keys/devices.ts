@@ -39,9 +39,10 @@ export async function tidily<T>(
 /** True if it removed some, in which time more may have come. An object that the device will not destroy holds up no other. */
 export async function removeAbandoned({ store, pool, methods }: Services, caller: Caller): Promise<boolean> {
   const { storing } = methods.catalog;
+  if (storing.length === 0) return false;
   let [after, removed] = ['', false];
   let refusal: unknown;
-  while (storing.length > 0) {
+  for (let more = true; more; ) {
     const objects = await store.read((reader) => abandonedObjects(reader, storing, after, BATCH));
     for (const { method, reference, fate } of objects) {
       after = reference;
@@ -54,7 +55,7 @@ export async function removeAbandoned({ store, pool, methods }: Services, caller
         refusal = error;
       }
     }
-    if (objects.length < BATCH) break;
+    more = objects.length === BATCH;
   }
   if (refusal && !removed) throw refusal;
   return removed;

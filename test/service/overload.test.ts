@@ -10,6 +10,7 @@ import { codeOf, nodeKey, tempDir, tempFile } from '../support/files.js';
 import { load, mood, PLUGIN, times } from '../support/keys.js';
 import { rawClient } from '../support/raw.js';
 import { serve, type TestServer } from '../support/server.js';
+import { whenStalled } from '../support/stall.js';
 
 const known = nodeKey();
 const signing = (n) => ({ sign: { key: { name: 'k' }, hash: NID_sha256, digest: mood(n) } });
@@ -127,15 +128,7 @@ it('holds back a stream whose client stops reading, and goes on when it reads', 
   // grpc-js applies no back-pressure until its first read.
   await once(call, 'data');
   call.pause();
-  const done = () => server.metric('rsad_operation_duration_seconds_count');
-  let last = 0;
-  const stalled = async () => {
-    const before = last;
-    last = await done();
-    return last > 0 && last === before;
-  };
-  await expect.poll(stalled, { interval: 500 }).toBe(true);
-  expect(last).toBeLessThan(10_000);
+  expect(await whenStalled(() => server.metric('rsad_operation_duration_seconds_count'))).toBeLessThan(10_000);
   await once(call.resume(), 'end');
   expect(outputs).toBe(20_000);
 });

@@ -6,6 +6,7 @@ import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { times } from '../support/keys.js';
 import { framed } from '../support/raw.js';
 import { serve } from '../support/server.js';
+import { whenStalled } from '../support/stall.js';
 
 const HEALTH = '/grpc.health.v1.Health/Check';
 const REFLECTION = '/grpc.reflection.v1.ServerReflection/ServerReflectionInfo';
@@ -40,17 +41,11 @@ it('reflection stops reading from a client that does not read its answers', asyn
   const call = open(REFLECTION).pause();
   // The host, which is echoed, and then list_services.
   const request = framed(Buffer.concat([Buffer.of(0x0a, 0x80, 0x10), Buffer.alloc(2048, 'a'), Buffer.of(0x3a, 0)]));
-  let [written, last] = [0, 0];
+  let written = 0;
   const write = () => written < 5000 && call.write(request, () => ++written && write());
   write();
   await once(call, 'response');
-  const stalled = () => {
-    const before = last;
-    last = written;
-    return last === before;
-  };
-  await expect.poll(stalled, { interval: 500 }).toBe(true);
-  expect(written).toBeLessThan(1000);
+  expect(await whenStalled(() => written)).toBeLessThan(1000);
 });
 
 it('scrapes that come together all get the metrics, with histograms that add up', async () => {
