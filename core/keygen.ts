@@ -7,7 +7,8 @@ import { quote } from './errors.js';
 import { type RSA, stateOf } from './key.js';
 import { type FullMaterial, fromPrimes, maxPrimes } from './material.js';
 import { callSlot, methodState, type ProgressCallback } from './method.js';
-import { hasSmallFactor, isPrime, randomCandidate } from './primes.js';
+import { opensslTester, type PrimeTester } from './miller-rabin.js';
+import { randomCandidates } from './primes.js';
 
 const MIN_BITS = 512;
 
@@ -26,8 +27,35 @@ function checkParameters(bits: number, primes: number, e: bigint): void {
   }
 }
 
+/** What to generate. */
+export interface KeyShape {
+  bits: number;
+  primes: number;
+  e: bigint;
+}
+
+/** Drawn together, since asking for random bytes costs more than a candidate's first divisions. About one in nine is tested. */
+const CANDIDATES_PER_DRAW = 64;
+
+/** Tests the candidates that `draw` gives until one is prime. */
+function findPrime(draw: () => bigint[], tester: PrimeTester, progress: ProgressCallback): bigint {
+  const waiting: bigint[] = [];
+  for (let tested = 0; ; tested += tester.width) {
+    while (waiting.length < tester.width) waiting.push(...draw());
+    const group = waiting.splice(0, tester.width);
+    for (let i = 0; i < group.length; i++) progress(0, tested + i);
+    const passed = tester.screen(group);
+    const prime = group.find((candidate, i) => passed[i] && tester.confirm(candidate));
+    if (prime) return prime;
+  }
+}
+
 /** Random probable primes (FIPS 186-5, A.1.3), carried over to more than two. */
-function generate(bits: number, count: number, e: bigint, progress: ProgressCallback): FullMaterial {
+function generate(
+  { bits, primes: count, e }: KeyShape,
+  testerFor: (primeBits: number) => PrimeTester,
+  progress: ProgressCallback,
+): FullMaterial {
   // 0.75^2 and 0.875^5 both exceed 1/2, so the product has exactly `bits` bits. 0.75 also exceeds FIPS's sqrt(2)/2.
   const leadingOnes = count === 2 ? 2 : 3;
   let rejected = 0;
@@ -35,13 +63,17 @@ function generate(bits: number, count: number, e: bigint, progress: ProgressCall
   const nextPrime = (size: number, others: bigint[]): bigint => {
     // Fermat's method factors n when two primes are close.
     const gap = 1n << BigInt(size - 100);
-    for (let tested = 0; ; ) {
-      const candidate = randomCandidate(size, leadingOnes);
-      if (hasSmallFactor(candidate) || gcd(candidate - 1n, e) !== 1n) continue;
-      progress(0, tested++);
-      if (!isPrime(candidate)) continue;
+    const tester = testerFor(size);
+    const draw = (): bigint[] => {
+      const candidates = randomCandidates(CANDIDATES_PER_DRAW, size, leadingOnes);
+      const survivors = tester.sieve(candidates, Math.ceil(size / 8));
+      candidates.fill(0);
+      return survivors.filter((candidate) => gcd(candidate - 1n, e) === 1n);
+    };
+    for (;;) {
+      const prime = findPrime(draw, tester, progress);
       progress(1, 0);
-      if (others.every((other) => candidate - other > gap || other - candidate > gap)) return candidate;
+      if (others.every((other) => prime - other > gap || other - prime > gap)) return prime;
       progress(2, rejected++);
     }
   };
@@ -62,6 +94,22 @@ function generate(bits: number, count: number, e: bigint, progress: ProgressCall
   }
 }
 
+/** The built-in method's generation, with a choice of who tests the primes. */
+export function generateWith(
+  rsa: RSA,
+  shape: KeyShape,
+  testerFor: (primeBits: number) => PrimeTester,
+  progress: ProgressCallback | null,
+): void {
+  checkParameters(shape.bits, shape.primes, shape.e);
+  stateOf(rsa).material = generate(shape, testerFor, (stage, n) =>
+    callUser(
+      () => 'the progress callback',
+      () => void progress?.(stage, n),
+    ),
+  );
+}
+
 /** Replaces all of the key's numbers. A method's keygen slots get the arguments unchecked, as in libcrypto. */
 export function RSA_generate_multi_prime_key(
   rsa: RSA,
@@ -70,8 +118,7 @@ export function RSA_generate_multi_prime_key(
   e: bigint | null = RSA_F4,
   cb: ProgressCallback | null = null,
 ): void {
-  const state = stateOf(rsa);
-  const { method } = state;
+  const { method } = stateOf(rsa);
   const { slots } = methodState(method);
   const [size, count, exponent] = [asInt(bits, 'bits'), asInt(primes, 'primes'), asBignum(e ?? RSA_F4, 'e')];
   const progress = orNull(asFunction<ProgressCallback>, cb, 'cb');
@@ -81,13 +128,7 @@ export function RSA_generate_multi_prime_key(
     if (count !== 2) fail('RSA_R_KEY_PRIME_NUM_INVALID', `the method ${quote(method.name)} makes only two-prime keys`);
     callSlot(method, 'keygen', rsa, size, exponent, progress);
   } else {
-    checkParameters(size, count, exponent);
-    state.material = generate(size, count, exponent, (stage, n) =>
-      callUser(
-        () => 'the progress callback',
-        () => void progress?.(stage, n),
-      ),
-    );
+    generateWith(rsa, { bits: size, primes: count, e: exponent }, opensslTester, progress);
   }
 }
 

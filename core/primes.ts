@@ -19,6 +19,8 @@ interface SieveGroup {
 
 /** Past this, a division costs more than the Miller-Rabin rounds that it saves. */
 const SIEVE_LIMIT = 2 ** 14;
+/** Below this, a quotient by one of the primes is whole as a double only if it really is. */
+const MAX_PRODUCT = 2 ** 51;
 let sieve: SieveGroup[] | undefined;
 
 function buildSieve(): SieveGroup[] {
@@ -28,7 +30,7 @@ function buildSieve(): SieveGroup[] {
     if (composite[prime]) continue;
     for (let multiple = prime * prime; multiple < SIEVE_LIMIT; multiple += prime) composite[multiple] = 1;
     const group = groups.at(-1);
-    if (group && Number(group.product) * prime < Number.MAX_SAFE_INTEGER) {
+    if (group && Number(group.product) * prime < MAX_PRODUCT) {
       group.product *= BigInt(prime);
       group.primes.push(prime);
     } else {
@@ -43,13 +45,32 @@ export function hasSmallFactor(candidate: bigint): boolean {
   sieve ??= buildSieve();
   for (const { product, primes } of sieve) {
     const remainder = Number(candidate % product);
-    for (const prime of primes) if (remainder % prime === 0) return true;
+    // Several times faster than % on doubles.
+    for (const prime of primes) if (Number.isInteger(remainder / prime)) return true;
   }
   return false;
 }
 
-/** A fresh odd number of exactly `bits` bits whose first `ones` bits are set. */
-export function randomCandidate(bits: number, ones: number): bigint {
-  const random = BigInt.asUintN(bits, toBigInt(randomBytes(Math.ceil(bits / 8))));
-  return random | (((1n << BigInt(ones)) - 1n) << BigInt(bits - ones)) | 1n;
+/** Those that have no small factor, of candidates that are `bytes` long and laid end to end. */
+export function withoutSmallFactors(candidates: Buffer, bytes: number): bigint[] {
+  const survivors: bigint[] = [];
+  for (let at = 0; at < candidates.length; at += bytes) {
+    const candidate = BigInt(`0x${candidates.toString('hex', at, at + bytes)}`);
+    if (!hasSmallFactor(candidate)) survivors.push(candidate);
+  }
+  return survivors;
+}
+
+/** Fresh odd numbers of exactly `bits` bits whose first `ones` bits are set, laid end to end. */
+export function randomCandidates(count: number, bits: number, ones: number): Buffer {
+  const bytes = Math.ceil(bits / 8);
+  const candidates = randomBytes(count * bytes);
+  // The first two bytes hold this many of the number's bits.
+  const topBits = bits - 8 * (bytes - 2);
+  const leadingOnes = ((1 << ones) - 1) << (topBits - ones);
+  for (let at = 0; at < candidates.length; at += bytes) {
+    candidates.writeUInt16BE((candidates.readUInt16BE(at) & ((1 << topBits) - 1)) | leadingOnes, at);
+    (candidates[at + bytes - 1] as number) |= 1;
+  }
+  return candidates;
 }
