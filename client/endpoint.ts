@@ -51,6 +51,8 @@ export function openEndpoint(address: string, tls: boolean | TlsOptions | undefi
     'grpc.max_send_message_length': MAX_MESSAGE_BYTES,
     // A page of a thousand keys with all their labels.
     'grpc.max_receive_message_length': 64 * 1024 * 1024,
+    // Or a full batch of signatures would stop halfway, to wait for HTTP/2's flow control.
+    'grpc-node.flow_control_window': 1024 * 1024,
     'grpc.use_local_subchannel_pool': 1,
     'grpc.enable_channelz': 0,
     'grpc.enable_http_proxy': isLoopback(host) ? 0 : 1,

@@ -4,6 +4,7 @@ import type { Operation } from '../proto/generated/types/rsad/v1/Operation.js';
 import { MAX_BATCH } from '../proto/index.js';
 import { asDuration, type CallOptions, type Connection } from './connection.js';
 import { aborted, closed, fromFailure, timedOut } from './errors.js';
+import { PendingCall } from './pending-call.js';
 import { type Result, TRANSPORTS, type Transport, type TransportName } from './transports.js';
 
 /** A server works on one while the other comes back and is replaced. More would only be smaller. */
@@ -17,54 +18,59 @@ const MAX_OPERATIONS_SENT = 1024;
 /** More than any valid input. A larger operation travels alone, so that it cannot make a whole batch too large. */
 const MAX_MERGED_BYTES = 6 * 1024;
 
-interface Call {
-  readonly operation: Operation;
-  readonly alone: boolean;
-  readonly deadline: number;
-  readonly settle: (error: unknown, result?: Result) => void;
-  done: boolean;
-  failures: number;
-  /** When to stop retrying. Set at the first failure. */
-  patience: number;
-  /** Tells its RPC that this call no longer waits. */
-  leave: (() => void) | null;
-  readonly abortable: boolean;
+/** What an operation's request may hold that has no fixed length. */
+interface Payload {
+  key?: { name?: string };
+  digest?: Uint8Array;
+  input?: Uint8Array;
+  signature?: Uint8Array;
+  label?: Uint8Array;
+  claims?: string;
+  algorithm?: string;
+  type?: string;
 }
 
 function isLarge(operation: Operation): boolean {
   let bytes = 0;
   for (const kind in operation) {
-    const { digest, input, signature, label } = operation[kind as 'sign'] as Record<string, Uint8Array | undefined>;
+    const { key, digest, input, signature, label, claims, algorithm, type } = operation[kind as 'sign'] as Payload;
     bytes += (digest?.length ?? 0) + (input?.length ?? 0) + (signature?.length ?? 0) + (label?.length ?? 0);
+    if (claims !== undefined) bytes += Buffer.byteLength(claims + (key?.name ?? '') + (algorithm ?? '') + (type ?? ''));
   }
   return bytes > MAX_MERGED_BYTES;
 }
 
-/** One listener for each signal, however many calls share it: Node warns of a leak above ten. */
-const abortHandlers = new WeakMap<AbortSignal, Set<() => void>>();
-
-function onAbort(signal: AbortSignal, handler: () => void): () => void {
-  const handlers = abortHandlers.get(signal) ?? new Set();
-  if (!abortHandlers.has(signal)) {
-    abortHandlers.set(signal, handlers);
-    signal.addEventListener('abort', () => handlers.forEach((run) => void run()), { once: true });
-  }
-  handlers.add(handler);
-  return () => handlers.delete(handler);
+/**
+ * A signal that is aborted when none of the calls waits any longer. It is costly, and so is made only if every call can
+ * leave before the RPC's own deadline.
+ */
+function signalWhenAllLeave(calls: readonly PendingCall[]): AbortSignal | undefined {
+  if (!calls.every(({ signal }) => signal)) return undefined;
+  const controller = new AbortController();
+  let waiting = calls.length;
+  const leave = (): void => {
+    waiting--;
+    if (waiting === 0) controller.abort();
+  };
+  for (const call of calls) call.onEnd = leave;
+  return controller.signal;
 }
 
+/** Queues operations, and decides when they go and with which others. */
 export class Merger {
   readonly #connection: Connection;
   readonly #transport: Transport;
   readonly #single: Transport;
   readonly #merging: boolean;
   readonly #targetRpcs: number;
-  #queue: Call[] = [];
+  #queue: PendingCall[] = [];
+  /** Under way. */
   #rpcs = 0;
+  /** The operations in those. */
   #sent = 0;
   /** How long the latest RPC took. */
   #latencyMs = 0;
-  #soon: NodeJS.Immediate | undefined;
+  #flushIsDue = false;
   #hold: NodeJS.Timeout | undefined;
 
   constructor(connection: Connection, transport: TransportName) {
@@ -75,40 +81,20 @@ export class Merger {
     this.#targetRpcs = RPCS_PER_ADDRESS * connection.addresses;
   }
 
+  /** Rejects with an RsaError if the operation fails, runs out of time or is aborted. */
   submit(operation: Operation, options: CallOptions | undefined): Promise<Result> {
     return new Promise((resolve, reject) => {
       const signal = options?.signal;
       const timeoutMs = asDuration(options?.timeoutMs ?? this.#connection.timeoutMs, 'timeoutMs');
       if (signal?.aborted) throw aborted(signal);
       if (this.#connection.closed) throw closed();
-      const call: Call = {
-        operation,
-        alone: !this.#merging || isLarge(operation),
-        deadline: Date.now() + timeoutMs,
-        done: false,
-        failures: 0,
-        patience: 0,
-        leave: null,
-        abortable: signal !== undefined,
-        settle: (error, result) => {
-          if (call.done) return;
-          call.done = true;
-          clearTimeout(timer);
-          unlisten?.();
-          call.leave?.();
-          if (result) resolve(result);
-          else reject(error);
-        },
-      };
-      const timer = setTimeout(() => call.settle(timedOut()), timeoutMs);
-      const unlisten = signal && onAbort(signal, () => call.settle(aborted(signal)));
-      this.#enqueue(call);
+      this.#enqueue(new PendingCall(operation, timeoutMs, signal, resolve, reject));
     });
   }
 
-  #enqueue(call: Call): void {
-    if (call.alone) {
-      this.#ship([call], this.#single);
+  #enqueue(call: PendingCall): void {
+    if (!this.#merging || isLarge(call.operation)) {
+      this.#send([call], this.#single);
       return;
     }
     this.#queue.push(call);
@@ -118,59 +104,77 @@ export class Merger {
 
   /** After the calls that this turn of the event loop makes, which costs a lone call no waiting. */
   #flushSoon(): void {
-    this.#soon ??= setImmediate(() => {
-      this.#soon = undefined;
-      this.#flush(false);
+    if (this.#flushIsDue) return;
+    this.#flushIsDue = true;
+    setImmediate(() => {
+      this.#flushIsDue = false;
+      this.#sendWhatIsDue(false);
+      this.#holdTheRest();
     });
   }
 
-  #flush(overdue: boolean): void {
-    const share = Math.min(Math.ceil((this.#queue.length + this.#sent) / this.#targetRpcs), MAX_BATCH);
-    // Behind a long backlog, a call reaches the front with no time left. Sending it would waste the server's.
-    const backlog = this.#sent > 0 && this.#queue.length > MAX_OPERATIONS_SENT;
-    const hopeless = backlog ? Date.now() + 1.5 * this.#latencyMs : 0;
-    // An idle client's last measurement says nothing about now.
-    if (this.#sent === 0) this.#latencyMs = 0;
+  /** `overdue` says that the queue has been held for long enough. */
+  #sendWhatIsDue(overdue: boolean): void {
+    const batchSize = Math.min(Math.ceil((this.#queue.length + this.#sent) / this.#targetRpcs), MAX_BATCH);
+    const hopelessBefore = this.#hopelessBefore();
     let taken = 0;
-    // A full batch gains nothing by waiting.
-    const isDue = (): boolean => overdue || this.#rpcs < this.#targetRpcs || this.#queue.length - taken >= MAX_BATCH;
-    while (taken < this.#queue.length && this.#sent < MAX_OPERATIONS_SENT && isDue()) {
-      const next = this.#queue.slice(taken, taken + share);
-      for (const call of next) if (call.deadline <= hopeless) call.settle(timedOut());
-      const calls = next.filter(({ done }) => !done);
-      taken += share;
-      if (calls.length > 0) this.#ship(calls, this.#transport);
+    while (taken < this.#queue.length && this.#sent < MAX_OPERATIONS_SENT) {
+      // A full batch gains nothing by waiting.
+      const isDue = overdue || this.#rpcs < this.#targetRpcs || this.#queue.length - taken >= MAX_BATCH;
+      if (!isDue) break;
+      const next = this.#queue.slice(taken, taken + batchSize);
+      taken += next.length;
+      for (const call of next) if (call.deadline <= hopelessBefore) call.fail(timedOut());
+      const waiting = next.filter(({ ended }) => !ended);
+      if (waiting.length > 0) this.#send(waiting, this.#transport);
     }
     if (taken > 0) this.#queue = this.#queue.slice(taken);
-    if (this.#queue.length === 0 || overdue) {
-      clearTimeout(this.#hold);
-      this.#hold = undefined;
-    }
-    const holds = Math.min(Math.max(this.#rpcs - this.#targetRpcs + 1, 1), MAX_HOLDS);
-    if (this.#queue.length > 0) this.#hold ??= setTimeout(() => this.#flush(true), holds * HOLD_MS);
   }
 
-  #ship(calls: Call[], transport: Transport): void {
-    const now = Date.now();
-    // An AbortController is costly, and only of use if every call can leave before the RPC's own deadline.
-    const controller = calls.every(({ abortable }) => abortable) ? new AbortController() : undefined;
-    let [waiting, unanswered, timeoutMs] = [calls.length, calls.length, 1];
-    const leave = (): void => {
-      if (--waiting === 0) controller?.abort();
-    };
-    for (const call of calls) {
-      call.leave = leave;
-      call.operation.timeoutMs = Math.max(Math.ceil(call.deadline - now), 1);
-      timeoutMs = Math.max(timeoutMs, call.operation.timeoutMs);
+  /** Behind a long backlog, a call reaches the front with no time left. Sending it would waste the server's. */
+  #hopelessBefore(): number {
+    // An idle client's last measurement says nothing about now.
+    if (this.#sent === 0) this.#latencyMs = 0;
+    const backlog = this.#sent > 0 && this.#queue.length > MAX_OPERATIONS_SENT;
+    return backlog ? Date.now() + 1.5 * this.#latencyMs : 0;
+  }
+
+  /** What is still queued waits for an RPC to return, or for this timer. */
+  #holdTheRest(): void {
+    if (this.#queue.length === 0) {
+      clearTimeout(this.#hold);
+      this.#hold = undefined;
+      return;
+    }
+    const holds = Math.min(Math.max(this.#rpcs - this.#targetRpcs + 1, 1), MAX_HOLDS);
+    this.#hold ??= setTimeout(() => {
+      this.#hold = undefined;
+      this.#sendWhatIsDue(true);
+      this.#holdTheRest();
+    }, holds * HOLD_MS);
+  }
+
+  /** Sends the calls as one RPC or stream message. */
+  #send(calls: PendingCall[], transport: Transport): void {
+    const sentAt = Date.now();
+    let timeoutMs = 1;
+    for (const { operation, deadline } of calls) {
+      operation.timeoutMs = Math.max(Math.ceil(deadline - sentAt), 1);
+      timeoutMs = Math.max(timeoutMs, operation.timeoutMs);
     }
     const operations = calls.map(({ operation }) => operation);
-    const answered = (index: number): Call => {
-      const call = calls[index] as Call;
-      call.leave = null;
+    let unanswered = calls.length;
+    this.#rpcs++;
+    this.#sent += calls.length;
+
+    const takeBack = (index: number): PendingCall => {
+      const call = calls[index] as PendingCall;
+      call.onEnd = null;
       this.#sent--;
-      if (--unanswered === 0) {
+      unanswered--;
+      if (unanswered === 0) {
         this.#rpcs--;
-        this.#latencyMs = Date.now() - now;
+        this.#latencyMs = Date.now() - sentAt;
         // A finished RPC lives until a full collection, and would take every call along into the old generation.
         calls.length = 0;
         operations.length = 0;
@@ -178,26 +182,35 @@ export class Merger {
       if (this.#queue.length > 0) this.#flushSoon();
       return call;
     };
-    this.#rpcs++;
-    this.#sent += calls.length;
     transport({
       operations,
       timeoutMs,
-      signal: controller?.signal,
+      signal: signalWhenAllLeave(calls),
       answer: (index, result) => {
-        if (result.failure) this.#retry(answered(index), fromFailure(result.failure));
-        else answered(index).settle(null, result);
+        const call = takeBack(index);
+        if (result.failure) this.#retry(call, fromFailure(result.failure));
+        else call.succeed(result);
       },
-      fail: (index, error, retried) => (retried ? answered(index).settle(error) : this.#retry(answered(index), error)),
+      fail: (index, error, retried) => {
+        const call = takeBack(index);
+        if (retried) call.fail(error);
+        else this.#retry(call, error);
+      },
     });
   }
 
   /** Every operation is safe to repeat. */
-  #retry(call: Call, error: unknown): void {
+  #retry(call: PendingCall, error: unknown): void {
     const now = Date.now();
     call.patience ||= Math.min(now + this.#connection.retryMs, call.deadline);
-    const delay = this.#connection.retryDelay(error, true, call.failures++);
-    if (call.done || delay === null || now + delay >= call.patience) call.settle(error);
-    else setTimeout(() => call.done || this.#enqueue(call), delay).unref();
+    const delay = this.#connection.retryDelay(error, true, call.failures);
+    call.failures++;
+    if (call.ended || delay === null || now + delay >= call.patience) {
+      call.fail(error);
+      return;
+    }
+    setTimeout(() => {
+      if (!call.ended) this.#enqueue(call);
+    }, delay).unref();
   }
 }

@@ -13,8 +13,17 @@ const MAX_MESSAGES = 64;
 /** Enough for all the operations that a client has in flight, in full batches. */
 const STREAMS_PER_ADDRESS = 4;
 
+/** A shipment on a stream. Its operations have consecutive ids. */
+interface Sent {
+  readonly shipment: Shipment;
+  readonly firstId: number;
+  /** 1 for each operation that has its answer. */
+  readonly answered: Uint8Array;
+  unanswered: number;
+}
+
 class OpenStream {
-  readonly #waiting = new Map<number, [Shipment, number]>();
+  readonly #waiting = new Set<Sent>();
   readonly #unsent: Operation[][] = [];
   readonly #abort = new AbortController();
   #stream: OperationStream | undefined;
@@ -55,10 +64,9 @@ class OpenStream {
 
   send(shipment: Shipment): void {
     this.#deadline = Math.max(this.idle ? 0 : this.#deadline, Date.now() + shipment.timeoutMs);
-    shipment.operations.forEach((operation, index) => {
-      operation.id = this.#nextId++;
-      this.#waiting.set(operation.id, [shipment, index]);
-    });
+    const { length } = shipment.operations;
+    this.#waiting.add({ shipment, firstId: this.#nextId, answered: new Uint8Array(length), unanswered: length });
+    for (const operation of shipment.operations) operation.id = this.#nextId++;
     this.#unsent.push(shipment.operations);
     if (++this.#messages === MAX_MESSAGES) this.#usable = false;
     this.#write();
@@ -81,12 +89,20 @@ class OpenStream {
     this.#write();
     stream.on('data', ({ results }: { results: Result__Output[] }) => {
       this.#timer?.refresh();
-      for (const result of results) {
-        const [shipment, index] = this.#waiting.get(result.id) ?? [];
-        this.#waiting.delete(result.id);
-        shipment?.answer(index as number, result);
-      }
+      for (const result of results) this.#answer(result);
     });
+  }
+
+  #answer(result: Result__Output): void {
+    for (const sent of this.#waiting) {
+      const index = result.id - sent.firstId;
+      if (index < 0 || sent.answered[index] !== 0) continue;
+      sent.answered[index] = 1;
+      sent.unanswered--;
+      if (sent.unanswered === 0) this.#waiting.delete(sent);
+      sent.shipment.answer(index, result);
+      return;
+    }
   }
 
   #checkIdle(): void {
@@ -102,7 +118,8 @@ class OpenStream {
     this.#usable = false;
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    for (const [shipment, index] of this.#waiting.values()) shipment.fail(index, error, false);
+    for (const { shipment, answered } of this.#waiting)
+      for (const [index, isAnswered] of answered.entries()) if (!isAnswered) shipment.fail(index, error, false);
     this.#waiting.clear();
   }
 }
