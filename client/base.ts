@@ -37,17 +37,28 @@ export class ClientBase {
     this.#merger = new Merger(connection, transport);
   }
 
-  /** @internal Runs a method's body, so that a bad argument rejects like any failure, and queues the error. */
-  protected run<T>(body: () => Promise<T>): Promise<T> {
-    return body().catch((error: unknown) => {
-      if (error instanceof RsaError) this.#errors.push(error.errors);
-      throw error;
-    });
+  /** @internal Runs a method's body, so that a bad argument rejects like any failure. */
+  protected async run<T>(body: () => Promise<T>): Promise<T> {
+    try {
+      return await body();
+    } catch (error) {
+      throw this.failed(error);
+    }
   }
 
-  /** @internal */
-  protected async operate(operation: Operation, options: OperationOptions | undefined): Promise<Result> {
-    const result = await this.#merger.submit(operation, options);
+  /** @internal Queues an error that a method is about to throw. */
+  protected failed(error: unknown): unknown {
+    if (error instanceof RsaError) this.#errors.push(error.errors);
+    return error;
+  }
+
+  /** @internal Sends an operation. Its result must go through `received`. */
+  protected operate(operation: Operation, options: OperationOptions | undefined): Promise<Result> {
+    return this.#merger.submit(operation, options);
+  }
+
+  /** @internal Apart from `operate`, which saves each operation a promise. */
+  protected received(result: Result, options: OperationOptions | undefined): Result {
     if (result.errors.length > 0) this.#errors.push(result.errors);
     options?.onKeyVersion?.(result.keyVersion);
     return result;
@@ -69,7 +80,7 @@ export class ClientBase {
           () => void report?.(message.stage, message.n),
         );
     };
-    await this.connection.download('GenerateKey', request, receive, options);
+    await this.connection.download('GenerateKey', { ...request, sparseProgress: !report }, receive, options);
     return { revision };
   }
 

@@ -1,4 +1,5 @@
 import { invalid } from '../core/arguments.js';
+import { RsaError } from '../core/errors.js';
 import { Encoding } from '../proto/generated/types/rsad/v1/Encoding.js';
 import type { KeyRef } from '../proto/generated/types/rsad/v1/KeyRef.js';
 import type { OperationOptions } from './base.js';
@@ -38,6 +39,10 @@ function refOf(key: RsaHandle | string): KeyRef {
   return typeof key === 'string' ? { name: key } : keyRef(key);
 }
 
+function isUnknownOperation(error: unknown): boolean {
+  return error instanceof RsaError && error.message.endsWith('of a kind that this server does not know');
+}
+
 function claimsText(claims: object | string, expiresInSeconds: number | undefined): string {
   if (typeof claims !== 'string' && (typeof claims !== 'object' || claims === null || Array.isArray(claims))) {
     invalid('claims', 'an object');
@@ -59,6 +64,9 @@ function claimsText(claims: object | string, expiresInSeconds: number | undefine
 
 /** Keys as files, and documents signed whole. Each method takes a handle or a key's name. */
 export class DocumentMethods extends KeyMethods {
+  /** False once an older server has shown that it takes JWTs only as calls of their own. */
+  #mergesJwts = true;
+
   /** The public key: as SubjectPublicKeyInfo ('pem', the default, or 'der'), 'jwk' or 'openssh'. */
   getPublicKey(
     key: RsaHandle | string,
@@ -98,6 +106,14 @@ export class DocumentMethods extends KeyMethods {
         algorithm: optional(wire.string, options.alg, 'alg'),
         type: optional(wire.string, options.typ, 'typ'),
       };
+      if (this.#mergesJwts) {
+        try {
+          return this.received(await this.operate({ signJwt: request }, options), options).token;
+        } catch (error) {
+          if (!isUnknownOperation(error)) throw error;
+          this.#mergesJwts = false;
+        }
+      }
       const { token, keyVersion } = await this.connection.unary('SignJwt', request, options);
       options.onKeyVersion?.(keyVersion);
       return token;

@@ -6,7 +6,7 @@ import type { Connection } from './connection.js';
 import { clientError } from './errors.js';
 import { STREAM_IDLE_MS, streamPool, streamTransport } from './stream.js';
 
-export type Result = Pick<Result__Output, 'output' | 'valid' | 'keyVersion' | 'errors' | 'failure'>;
+export type Result = Pick<Result__Output, 'output' | 'token' | 'valid' | 'keyVersion' | 'errors' | 'failure'>;
 
 export interface Shipment {
   operations: Operation[];
@@ -39,6 +39,12 @@ function batchTransport(connection: Connection): Transport {
   };
 }
 
+/** Each operation's response has some of these fields. */
+function resultOf(reply: Partial<Result> & { signature?: Buffer; keyVersion: number }): Result {
+  const { signature, output = signature as Buffer, token = '', valid = false, errors = [], keyVersion } = reply;
+  return { output, token, valid, errors, keyVersion, failure: null };
+}
+
 /** For shipments of one. An operation's field is named after its RPC. */
 function unaryTransport(connection: Connection): Transport {
   return (shipment) => {
@@ -46,7 +52,7 @@ function unaryTransport(connection: Connection): Transport {
     const [kind, request] = Object.entries(operations[0] ?? {})[0] as [string, object];
     const name = (kind.charAt(0).toUpperCase() + kind.slice(1)) as 'Sign';
     connection.unary(name, request, { timeoutMs, signal }).then(
-      (reply) => shipment.answer(0, { output: reply.signature, valid: false, errors: [], failure: null, ...reply }),
+      (reply) => shipment.answer(0, resultOf(reply)),
       (error) => failAll(shipment, error),
     );
   };

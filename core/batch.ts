@@ -1,80 +1,51 @@
-// Lets a method do several private operations at once, while each still takes the ordinary path through padding,
-// checks and errors. Every operation runs twice: first only as far as the private primitive, which notes its input,
-// and then to the end, with the primitive's result in hand.
+// Many operations at once, in three phases: each is prepared (checked and padded), their blocks are exponentiated
+// together, and each is finished. The prepare* functions stand beside the RSA_* functions whose first phase they are.
 import { callSync } from './callbacks.js';
+import { replacesBnModExp } from './default-method/exponentiation.js';
 import { BUILT_IN_METHOD } from './default-method/index.js';
-import { checked, interceptPrivatePrimitive } from './default-method/primitives.js';
-import { errorQueue } from './error-queue.js';
-import { RsaError } from './errors.js';
-import { type RSA, stateOf } from './key.js';
+import { checked, type Prepared } from './default-method/primitives.js';
+import { stateOf } from './key.js';
 import { methodState, type RSA_METHOD } from './method.js';
 
-export interface Precomputed {
-  block: Buffer;
-  result: Buffer;
-}
+/** Gives an operation's exponentiated block, or throws if the public key refutes it. */
+export type BatchResult = () => Buffer;
 
-/** An RsaError passes through a slot's caller untouched. */
-const NOTED = new RsaError('RSAD_R_CANCELLED');
-
-/** A method's own sign, priv_enc or priv_dec must not be run twice, so such a method is never batched. */
-export function takesBatches(method: RSA_METHOD): boolean {
+/** Whether the method leaves the padding of private operations to the built-in code, so that they can be prepared. */
+export function canPreparePrivate(method: RSA_METHOD): boolean {
   const { slots, extensions } = methodState(method);
   const builtIn = methodState(BUILT_IN_METHOD).slots;
   const ownPadding = slots.sign || extensions.signPss || extensions.decryptOaep;
-  return (
-    Boolean(extensions.privateBatch) &&
-    !ownPadding &&
-    slots.priv_enc === builtIn.priv_enc &&
-    slots.priv_dec === builtIn.priv_dec
-  );
+  return !ownPadding && slots.priv_enc === builtIn.priv_enc && slots.priv_dec === builtIn.priv_dec;
 }
 
-/**
- * Each of `operations` makes one call to `core` on a key whose method takes batches. The key must be loaded already:
- * a private operation in its method's init would be taken for the one that was asked for. `running` is told whose
- * work is in hand: for a batch slot, that of its first operation.
- */
-export function precompute(
-  operations: (() => unknown)[],
-  running: (position: number) => void,
-): (Precomputed | undefined)[] {
-  const groups = new Map<RSA_METHOD, { block: Buffer; rsa: RSA; position: number }[]>();
-  operations.forEach((operation, position) => {
-    const note = (rsa: RSA, block: Buffer): never => {
-      const { method } = stateOf(rsa);
-      if (!groups.get(method)?.push({ block, rsa, position })) groups.set(method, [{ block, rsa, position }]);
-      throw NOTED;
-    };
-    running(position);
-    try {
-      interceptPrivatePrimitive(note, operation);
-    } catch {
-      // One that failed before the primitive fails again, and is reported, on its second run.
-    }
-  });
-  errorQueue.drain();
+/** The same for public operations, which must not go round the method's own bn_mod_exp either. */
+export function canPreparePublic(method: RSA_METHOD): boolean {
+  const { slots } = methodState(method);
+  const builtIn = methodState(BUILT_IN_METHOD).slots;
+  const ownCode = slots.verify || replacesBnModExp(method);
+  return !ownCode && slots.pub_enc === builtIn.pub_enc && slots.pub_dec === builtIn.pub_dec;
+}
 
-  const precomputed: (Precomputed | undefined)[] = [];
-  for (const [method, items] of groups) {
-    if (!items[0] || items.length < 2) continue;
-    running(items[0].position);
-    try {
-      // Copies, since a result is checked against its block, and a block may be the caller's own input.
-      const given = items.map(({ block, rsa }) => ({ block: Buffer.from(block), rsa }));
-      const results = callSync(() => methodState(method).extensions.privateBatch?.(given)) ?? [];
-      items.forEach(({ block, position }, i) => {
-        const result = results[i];
-        if (result instanceof Uint8Array) precomputed[position] = { block, result: Buffer.from(result) };
-      });
-    } catch {
-      // They then run one by one, so that only an operation that is at fault fails.
-    }
+/** Whether the method has a batch slot that can be used. */
+export function takesBatches(method: RSA_METHOD): boolean {
+  return methodState(method).extensions.privateBatch !== undefined && canPreparePrivate(method);
+}
+
+/** The second phase, by a method's batch slot. An operation that gets null is to be exponentiated alone. */
+export function callBatchSlot(method: RSA_METHOD, operations: readonly Prepared<unknown>[]): (BatchResult | null)[] {
+  if (operations.length < 2) return [];
+  // Copies, since each result is checked against its block.
+  const items = operations.map(({ block, rsa }) => ({ block: Buffer.from(block), rsa }));
+  try {
+    const results = callSync(() => methodState(method).extensions.privateBatch?.(items)) ?? [];
+    return operations.map(({ block, rsa }, i) => {
+      const given = results[i];
+      if (!(given instanceof Uint8Array)) return null;
+      const result = Buffer.from(given);
+      return () => checked(stateOf(rsa), result, block);
+    });
+  } catch {
+    // They then run one by one, so that only an operation that is at fault fails.
+    return [];
   }
-  return precomputed;
-}
-
-/** The second run. Its own block is not used: PSS draws a new salt, and the first run's signature is as good. */
-export function finishWith<T>({ block, result }: Precomputed, operation: () => T): T {
-  return interceptPrivatePrimitive((rsa) => checked(stateOf(rsa), result, block), operation);
 }

@@ -23,6 +23,10 @@ export class ErrorQueue {
     return this.#errors.at(-1) ?? 0;
   }
 
+  clear(): void {
+    if (this.#errors.length > 0) this.#errors = [];
+  }
+
   /** Empties the queue and returns what it held. */
   drain(): number[] {
     return this.#errors.splice(0);
@@ -59,5 +63,5 @@ export function ERR_peek_last_error(): number {
 }
 
 export function ERR_clear_error(): void {
-  errorQueue.drain();
+  errorQueue.clear();
 }

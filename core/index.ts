@@ -131,4 +131,4 @@ export {
   RSA_set_default_method,
   RSA_set_default_method as RSA_set_default_openssl_method,
 } from './selection.js';
-export * from './signatures.js';
+export { RSA_sign, RSA_sign_pss_mgf1, RSA_verify, RSA_verify_pss_mgf1 } from './signatures.js';

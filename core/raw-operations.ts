@@ -2,7 +2,8 @@ import { asBytes, asInt } from './arguments.js';
 import { callUser } from './callbacks.js';
 import { RSA_size } from './components.js';
 import { NID_sha1, RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING } from './constants.js';
-import { modulusAbove } from './default-method/primitives.js';
+import { checkBelowModulus, type Prepared } from './default-method/primitives.js';
+import { prepareRaw, type RawSlotName } from './default-method/raw-phases.js';
 import { fail } from './error-queue.js';
 import { paddingHash } from './hashes.js';
 import { type RSA, stateOf } from './key.js';
@@ -18,12 +19,7 @@ export interface OaepOptions {
   label?: Uint8Array | null;
 }
 
-export function callRaw(
-  slot: 'pub_enc' | 'pub_dec' | 'priv_enc' | 'priv_dec',
-  from: Uint8Array,
-  rsa: RSA,
-  padding: number,
-): Buffer {
+export function callRaw(slot: RawSlotName, from: Uint8Array, rsa: RSA, padding: number): Buffer {
   return callForBytes(stateOf(rsa).method, slot, asBytes(from, 'from'), rsa, asInt(padding, 'padding'));
 }
 
@@ -64,7 +60,7 @@ function decryptInDevice(from: Uint8Array, rsa: RSA, { hash, mgf1, label }: Oaep
   const { decryptOaep } = methodState(state.method).extensions;
   if (!decryptOaep) return null;
   const block = toBlock(asBytes(from, 'from'), RSA_size(rsa));
-  modulusAbove(state, block);
+  checkBelowModulus(state, block);
   const result = callUser(
     () => 'decryptOaep',
     () => decryptOaep(block, rsa, { md: hash.nid, mgf1Md: mgf1.nid, label }),
@@ -97,4 +93,34 @@ export function RSA_private_encrypt(from: Uint8Array, rsa: RSA, padding: number)
 export function RSA_public_decrypt(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   refusePssOnly(rsa);
   return callRaw('pub_dec', from, rsa, padding);
+}
+
+// The same four as far as their exponentiation, for a key whose method has the built-in padding. See batch.ts.
+
+/** The first phase of RSA_public_encrypt. */
+export function preparePublicEncrypt(from: Buffer, rsa: RSA, padding: number, options: OaepOptions): Prepared<Buffer> {
+  refusePssOnly(rsa);
+  const oaep = customOaep(padding, options);
+  if (!oaep) return prepareRaw.pub_enc(from, rsa, padding);
+  return prepareRaw.pub_enc(padOaep(from, RSA_size(rsa), oaep), rsa, RSA_NO_PADDING);
+}
+
+/** The first phase of RSA_private_decrypt. */
+export function preparePrivateDecrypt(from: Buffer, rsa: RSA, padding: number, options: OaepOptions): Prepared<Buffer> {
+  refusePssOnly(rsa);
+  const oaep = customOaep(padding, options);
+  if (!oaep) return prepareRaw.priv_dec(from, rsa, padding);
+  return { ...prepareRaw.priv_dec(from, rsa, RSA_NO_PADDING), finish: (EM) => unpadOaep(EM, oaep) };
+}
+
+/** The first phase of RSA_private_encrypt. */
+export function preparePrivateEncrypt(from: Buffer, rsa: RSA, padding: number): Prepared<Buffer> {
+  refusePssOnly(rsa);
+  return prepareRaw.priv_enc(from, rsa, padding);
+}
+
+/** The first phase of RSA_public_decrypt. */
+export function preparePublicDecrypt(from: Buffer, rsa: RSA, padding: number): Prepared<Buffer> {
+  refusePssOnly(rsa);
+  return prepareRaw.pub_dec(from, rsa, padding);
 }

@@ -2,12 +2,14 @@ import { asBytes, asInt } from './arguments.js';
 import { callUser } from './callbacks.js';
 import { RSA_bits, RSA_size } from './components.js';
 import { RSA_NO_PADDING, RSA_PKCS1_PADDING, RSA_PKCS1_PADDING_SIZE } from './constants.js';
-import { wrongResult } from './default-method/primitives.js';
+import { type Prepared, wrongResult } from './default-method/primitives.js';
+import { prepareRaw } from './default-method/raw-phases.js';
 import { errorQueue, fail } from './error-queue.js';
 import { RsaError } from './errors.js';
 import { checkDigest, paddingHash, signatureHash } from './hashes.js';
 import { type RSA, stateOf } from './key.js';
 import { callForBytes, callSlot, methodState } from './method.js';
+import { usableModulus } from './modulus.js';
 import { toBlock } from './padding/block.js';
 import { checkSaltLength, encodePss, layout, type PssParameters, verifyPss } from './padding/pss.js';
 import { callRaw, refusePssOnly } from './raw-operations.js';
@@ -30,15 +32,33 @@ function refuse(code: ErrorCode): false {
   return false;
 }
 
-/** Recovers the signed block with pub_dec and judges it. A refusal leaves its reason on the error queue. */
-function verifyWith(signature: Buffer, rsa: RSA, padding: number, accepts: (recovered: Buffer) => boolean): boolean {
-  if (signature.length !== RSA_size(rsa)) return refuse('RSA_R_WRONG_SIGNATURE_LENGTH');
+/** How to recover a signature's block, and whether that block is the right one. */
+interface Verification {
+  padding: number;
+  accepts(recovered: Buffer): boolean;
+}
+
+/** A refusal leaves its reason on the error queue. */
+function judge({ accepts }: Verification, recover: () => Buffer): boolean {
   try {
-    return accepts(callRaw('pub_dec', signature, rsa, padding)) || refuse('RSA_R_BAD_SIGNATURE');
+    return accepts(recover()) || refuse('RSA_R_BAD_SIGNATURE');
   } catch (error) {
     if (error instanceof RsaError && BAD_SIGNATURE.has(error.code)) return false;
     throw error;
   }
+}
+
+function verifyWith(signature: Buffer, rsa: RSA, verification: Verification): boolean {
+  if (signature.length !== RSA_size(rsa)) return refuse('RSA_R_WRONG_SIGNATURE_LENGTH');
+  return judge(verification, () => callRaw('pub_dec', signature, rsa, verification.padding));
+}
+
+/** Null for a signature that is refused with no exponentiation. */
+function prepareVerification(signature: Buffer, rsa: RSA, verification: Verification): Prepared<boolean> | null {
+  if (signature.length !== RSA_size(rsa) || signature.compare(usableModulus(stateOf(rsa).material).bytes) >= 0)
+    return null;
+  const { purpose, block, finish } = prepareRaw.pub_dec(signature, rsa, verification.padding);
+  return { rsa, purpose, block, finish: (EM) => judge(verification, () => finish(EM)) };
 }
 
 /** T of RFC 8017, 9.2, step 2. */
@@ -48,17 +68,26 @@ function digestInfo(type: number, digest: Buffer): Buffer {
   return Buffer.concat([hash.prefix, digest]);
 }
 
+function digestInfoToSign(type: number, digest: Buffer, rsa: RSA): Buffer {
+  const T = digestInfo(type, digest);
+  if (T.length + RSA_PKCS1_PADDING_SIZE > RSA_size(rsa)) {
+    fail('RSA_R_DIGEST_TOO_BIG_FOR_RSA_KEY', `a ${digest.length}-byte digest does not fit a ${RSA_bits(rsa)}-bit key`);
+  }
+  return T;
+}
+
+function pkcs1Verification(type: number, digest: Buffer): Verification {
+  const T = digestInfo(type, digest);
+  return { padding: RSA_PKCS1_PADDING, accepts: (recovered) => recovered.equals(T) };
+}
+
 /** An RSASSA-PKCS1-v1_5 signature of a digest. `type` is the NID of the hash that made the digest. */
 export function RSA_sign(type: number, digest: Uint8Array, rsa: RSA): Buffer {
   refusePssOnly(rsa);
   const { method } = stateOf(rsa);
   const m = asBytes(digest, 'digest');
   if (methodState(method).slots.sign) return callForBytes(method, 'sign', asInt(type, 'type'), m, rsa);
-  const T = digestInfo(type, m);
-  if (T.length + RSA_PKCS1_PADDING_SIZE > RSA_size(rsa)) {
-    fail('RSA_R_DIGEST_TOO_BIG_FOR_RSA_KEY', `a ${m.length}-byte digest does not fit a ${RSA_bits(rsa)}-bit key`);
-  }
-  return callRaw('priv_enc', T, rsa, RSA_PKCS1_PADDING);
+  return callRaw('priv_enc', digestInfoToSign(type, m, rsa), rsa, RSA_PKCS1_PADDING);
 }
 
 /** False for a bad signature of any shape. An unknown hash, a digest of the wrong length or an empty key throws. */
@@ -71,8 +100,7 @@ export function RSA_verify(type: number, digest: Uint8Array, signature: Uint8Arr
     const verdict = callSlot(method, 'verify', asInt(type, 'type'), m, sig, rsa);
     return verdict === true || verdict === 1;
   }
-  const T = digestInfo(type, m);
-  return verifyWith(sig, rsa, RSA_PKCS1_PADDING, (recovered) => recovered.equals(T));
+  return verifyWith(sig, rsa, pkcs1Verification(type, m));
 }
 
 function pssParameters(rsa: RSA, digest: Buffer, md: number, mgf1Md: number | null, saltLength: number): PssParameters {
@@ -86,6 +114,13 @@ function pssParameters(rsa: RSA, digest: Buffer, md: number, mgf1Md: number | nu
     fail('RSA_R_DIGEST_NOT_ALLOWED', `this RSA-PSS key takes only ${required.name}, with MGF1 on ${mask.name}`);
   }
   return { hash, mgf1, saltLength, minSaltLength: limits?.minSaltLength ?? 0 };
+}
+
+function pssVerification(rsa: RSA, mHash: Buffer, parameters: PssParameters): Verification {
+  return {
+    padding: RSA_NO_PADDING,
+    accepts: (recovered) => verifyPss(mHash, toBlock(recovered, RSA_size(rsa)), RSA_bits(rsa), parameters),
+  };
 }
 
 /** Null unless the method pads PSS itself, with these parameters. */
@@ -130,7 +165,44 @@ export function RSA_verify_pss_mgf1(
 ): boolean {
   const mHash = asBytes(digest, 'digest');
   const parameters = pssParameters(rsa, mHash, md, mgf1Md, saltLength);
-  return verifyWith(asBytes(signature, 'signature'), rsa, RSA_NO_PADDING, (recovered) =>
-    verifyPss(mHash, toBlock(recovered, RSA_size(rsa)), RSA_bits(rsa), parameters),
-  );
+  return verifyWith(asBytes(signature, 'signature'), rsa, pssVerification(rsa, mHash, parameters));
+}
+
+// The same four as far as their exponentiation, for a key whose method has the built-in padding. See batch.ts.
+
+/** The first phase of RSA_sign. */
+export function prepareSign(type: number, digest: Buffer, rsa: RSA): Prepared<Buffer> {
+  refusePssOnly(rsa);
+  return prepareRaw.priv_enc(digestInfoToSign(type, digest, rsa), rsa, RSA_PKCS1_PADDING);
+}
+
+/** The first phase of RSA_verify, or null if that needs no exponentiation. */
+export function prepareVerify(type: number, digest: Buffer, signature: Buffer, rsa: RSA): Prepared<boolean> | null {
+  refusePssOnly(rsa);
+  return prepareVerification(signature, rsa, pkcs1Verification(type, digest));
+}
+
+/** The first phase of RSA_sign_pss_mgf1. */
+export function prepareSignPss(
+  rsa: RSA,
+  mHash: Buffer,
+  md: number,
+  mgf1Md: number,
+  saltLength: number,
+): Prepared<Buffer> {
+  const parameters = pssParameters(rsa, mHash, md, mgf1Md, saltLength);
+  return prepareRaw.priv_enc(encodePss(mHash, RSA_bits(rsa), parameters), rsa, RSA_NO_PADDING);
+}
+
+/** The first phase of RSA_verify_pss_mgf1, or null if that needs no exponentiation. */
+export function prepareVerifyPss(
+  rsa: RSA,
+  mHash: Buffer,
+  md: number,
+  mgf1Md: number,
+  saltLength: number,
+  signature: Buffer,
+): Prepared<boolean> | null {
+  const parameters = pssParameters(rsa, mHash, md, mgf1Md, saltLength);
+  return prepareVerification(signature, rsa, pssVerification(rsa, mHash, parameters));
 }

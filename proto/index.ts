@@ -1,7 +1,7 @@
 // The wire contract at run time: each RPC's definition and types, and the limits that both ends know.
 
 import { fromJSON, type MethodDefinition, type PackageDefinition, type ServiceDefinition } from '@grpc/proto-loader';
-import { useBatchCodecs } from './batch-codec.js';
+import { useDirectCodecs } from './direct-codec.js';
 import { type Messages, RPCS } from './generated/rpcs.js';
 import { SCHEMA } from './generated/schema.js';
 
@@ -28,7 +28,10 @@ let loaded: PackageDefinition | undefined;
 function load(): PackageDefinition {
   const schema = JSON.parse(SCHEMA);
   const definition = fromJSON(schema, { longs: Number, defaults: true, oneofs: true });
-  useBatchCodecs(schema, definition['rsad.v1.OperationService'] as ServiceDefinition);
+  useDirectCodecs(schema, {
+    ...definition['rsad.v1.OperationService'],
+    ...definition['rsad.v1.DocumentService'],
+  } as ServiceDefinition);
   return definition;
 }
 

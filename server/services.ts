@@ -4,7 +4,7 @@ import type { Settings } from './config/settings.js';
 import type { KeyCache } from './keys/cache.js';
 import type { Locks } from './keys/locks.js';
 import type { Methods } from './keys/methods.js';
-import type { MultibufferSetup } from './multibuffer/paths.js';
+import type { MultibufferState } from './multibuffer/state.js';
 import type { Pool } from './pool/pool.js';
 import type { Follower } from './store/follower.js';
 import type { Store } from './store/store.js';
@@ -24,6 +24,6 @@ export interface Services {
   readonly authenticator: Authenticator;
   readonly keys: KeyCache;
   readonly methods: Methods;
-  readonly multibuffer: MultibufferSetup;
+  readonly multibuffer: MultibufferState;
   readonly locks: Locks;
 }

@@ -6,7 +6,7 @@ import type { Settings } from './config/settings.js';
 import { KeyCache } from './keys/cache.js';
 import { Locks } from './keys/locks.js';
 import { Methods } from './keys/methods.js';
-import { newMultibufferSetup } from './multibuffer/paths.js';
+import { describePath, newMultibufferState, pathOf } from './multibuffer/state.js';
 import { openToken, pkcs11Hint } from './pkcs11/setup.js';
 import { Pool } from './pool/pool.js';
 import type { Catalog } from './pool/protocol.js';
@@ -40,13 +40,15 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   const logging = await createLogging(settings.logLevel);
   const { log } = logging;
   const metrics = new Metrics();
+  const multibuffer = newMultibufferState(settings);
+  metrics.watchMultibuffer(multibuffer);
+  if (multibuffer.allKeys && pathOf(multibuffer) !== 'kernel')
+    log.warn({ path: describePath(multibuffer) }, '--multibuffer-all-keys has no effect here');
   const pkcs11 = (await openToken(settings))?.setup ?? null;
   const location = await locate(settings);
   teardown.add(() => location.release());
   const existing = await inspectStore(location, settings);
 
-  const multibuffer = newMultibufferSetup(settings.multibufferForce);
-  metrics.watchMultibuffer(multibuffer);
   const pool = new Pool(
     settings,
     { exIndexes: existing?.exIndexes ?? { named: [], next: 1 }, pkcs11, multibuffer },

@@ -9,17 +9,43 @@ import { quote } from '../errors.js';
 import { type KeyState, type RSA, stateOf } from '../key.js';
 import { hasCrt } from '../material.js';
 import { callForBignum, methodState } from '../method.js';
-import { type Modulus, usableModulus } from '../modulus.js';
+import { usableModulus } from '../modulus.js';
 import { toBlock } from '../padding/block.js';
 import { discardBlinding, nextBlinding } from './blinding.js';
 import { replacesBnModExp, replacesModExp } from './exponentiation.js';
 import { nativePrivate, nativePublic } from './native.js';
 
-export function modulusAbove(state: KeyState, block: Buffer): Modulus {
-  const modulus = usableModulus(state.material);
-  if (block.compare(modulus.bytes) >= 0)
+/** Refuses a k-byte block that is not below n. */
+export function checkBelowModulus(state: KeyState, block: Buffer): void {
+  if (block.compare(usableModulus(state.material).bytes) >= 0)
     fail('RSA_R_DATA_TOO_LARGE_FOR_MODULUS', 'as a number, the input is not below n');
-  return modulus;
+}
+
+/** An operation whose checks and padding are done, so that its exponentiation can run alone or with others. */
+export interface Prepared<T> {
+  readonly rsa: RSA;
+  /** 'public' raises to e; the other two raise to d. */
+  readonly purpose: 'public' | 'sign' | 'decrypt';
+  /** As long as the modulus, and below it. */
+  readonly block: Buffer;
+  /** Makes the operation's result from the exponentiation's, which it may overwrite. */
+  readonly finish: (result: Buffer) => T;
+}
+
+/** Ends an operation's first phase. */
+export function prepared<T>(
+  rsa: RSA,
+  purpose: Prepared<T>['purpose'],
+  block: Buffer,
+  finish: Prepared<T>['finish'],
+): Prepared<T> {
+  checkBelowModulus(stateOf(rsa), block);
+  return { rsa, purpose, block, finish };
+}
+
+/** The second phase, for one operation alone. */
+export function exponentiate({ rsa, purpose, block }: Prepared<unknown>): Buffer {
+  return purpose === 'public' ? publicPrimitive(rsa, block) : privatePrimitive(rsa, block, purpose);
 }
 
 export function wrongResult({ method }: KeyState): never {
@@ -27,9 +53,9 @@ export function wrongResult({ method }: KeyState): never {
 }
 
 /** block ^ e mod n. */
-export function publicPrimitive(rsa: RSA, block: Buffer): Buffer {
+function publicPrimitive(rsa: RSA, block: Buffer): Buffer {
   const state = stateOf(rsa);
-  const { n, e } = modulusAbove(state, block);
+  const { n, e } = usableModulus(state.material);
   const result = nativePublic(state.material, block);
   // A faulty slot could otherwise pass a forgery, or send a plain text out barely changed.
   if (
@@ -50,25 +76,11 @@ export function checked(state: KeyState, result: Buffer, block: Buffer): Buffer 
   wrongResult(state);
 }
 
-type Interceptor = (rsa: RSA, block: Buffer) => Buffer;
-let interceptor: Interceptor | null = null;
-
-/** For batches: while `run` runs, `instead` stands in for the private exponentiation. */
-export function interceptPrivatePrimitive<T>(instead: Interceptor, run: () => T): T {
-  interceptor = instead;
-  try {
-    return run();
-  } finally {
-    interceptor = null;
-  }
-}
-
 /** block ^ d mod n. */
-export function privatePrimitive(rsa: RSA, block: Buffer, purpose: 'sign' | 'decrypt'): Buffer {
+function privatePrimitive(rsa: RSA, block: Buffer, purpose: 'sign' | 'decrypt'): Buffer {
   const state = stateOf(rsa);
   const { material, method, flags } = state;
-  const { n, k } = modulusAbove(state, block);
-  if (interceptor) return interceptor(rsa, block);
+  const { n, k } = usableModulus(material);
   const { privateOperation } = methodState(method).extensions;
   if (privateOperation) {
     const output = callUser(

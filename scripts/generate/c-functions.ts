@@ -82,7 +82,7 @@ function method(schema: Schema, rpc: Rpc, fn: CFunction, name: string): string {
   const revises = schema.messages.get(rpc.response)?.some((field) => field.name === 'revision');
   const body = [
     fn.ifNull && `if (${args[0]?.name} === null) return${fn.ifNull === 'undefined' ? '' : ` ${fn.ifNull}`};`,
-    `${only || revises ? 'const reply = ' : ''}await ${call};`,
+    `${only || revises ? 'const reply = ' : ''}${kind ? `this.received(await ${call}, options)` : `await ${call}`};`,
     revises && 'revise(rsa, reply.revision);',
     only && `return ${results.length > 1 ? object('value') : only.value};`,
   ];
@@ -90,10 +90,12 @@ function method(schema: Schema, rpc: Rpc, fn: CFunction, name: string): string {
   const options = `${kind ? 'OperationOptions' : 'CallOptions'}${extras.length ? ` & { ${extraTypes.join('; ')} }` : ''}`;
   return `
 /** ${fn.doc ?? rpc.doc} */
-${name}(${[...parameters(args, fn), `options?: ${options}`].join(', ')}): Promise<${type}> {
-  return this.run(async () => {
+async ${name}(${[...parameters(args, fn), `options?: ${options}`].join(', ')}): Promise<${type}> {
+  try {
     ${body.filter(Boolean).join('\n')}
-  });
+  } catch (error) {
+    throw this.failed(error);
+  }
 }`;
 }
 

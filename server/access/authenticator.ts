@@ -12,6 +12,14 @@ export interface ClientCertificate {
   notAfter: number;
 }
 
+function tokenIn(header: string): string | undefined {
+  return /^bearer +(\S{1,512})$/i.exec(header)?.[1];
+}
+
+function digestOf(token: string): string {
+  return hash('sha256', token, 'base64');
+}
+
 /** Turns a token or a certificate into a principal. One that was seen before costs no query. */
 export class Authenticator {
   readonly #store: Store;
@@ -52,9 +60,9 @@ export class Authenticator {
   }
 
   async #byToken(header: string): Promise<Principal> {
-    const token = /^bearer +(\S{1,512})$/i.exec(header)?.[1];
+    const token = tokenIn(header);
     if (!token) throw rsaError('RSAD_R_UNAUTHENTICATED', 'the authorization header is not "Bearer TOKEN"');
-    const digest = hash('sha256', token, 'base64');
+    const digest = digestOf(token);
     const credential = this.#credentials.get(digest) ?? tokenCredential(this.#store.sealer, token);
     const principal = await this.#find(credential);
     if (!principal) throw rsaError('RSAD_R_UNAUTHENTICATED', 'the token is not known, or was revoked');
@@ -71,6 +79,14 @@ export class Authenticator {
       if (principal) return principal;
     }
     throw rsaError('RSAD_R_UNAUTHENTICATED', 'the client certificate belongs to no principal');
+  }
+
+  /** The principal of a token that is known and still good, with no waiting. Otherwise `authenticate` has the answer. */
+  peek(header: string | undefined): Principal | undefined {
+    const token = header && tokenIn(header);
+    const credential = token && this.#credentials.get(digestOf(token));
+    const principal = credential ? this.#principals.get(credential) : undefined;
+    return principal?.lapse() ? undefined : principal;
   }
 
   /** A token, where there is one, takes precedence over the connection's certificate. */

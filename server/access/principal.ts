@@ -56,7 +56,5 @@ export interface Caller {
   readonly peer: string;
   /** In milliseconds since 1970; infinite for none. */
   readonly deadline: number;
-  /** The call has been counted against the rate limit, so its operations are not. */
-  readonly counted?: boolean;
   isGone(): boolean;
 }

@@ -22,9 +22,8 @@ export const RULES: Record<RpcName, Rule> = {
   PublicDecrypt: 'operation',
   Batch: 'operation',
   Stream: 'operation',
-
-  SignJwt: 'sign',
-  CreateCsr: 'sign',
+  SignJwt: 'operation',
+  CreateCsr: 'operation',
 
   NewRsa: 'own',
   RenewLeases: 'own',

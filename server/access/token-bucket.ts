@@ -9,8 +9,8 @@ export class TokenBucket {
     this.#tokens = rate;
   }
 
-  take(): boolean {
-    const now = performance.now();
+  /** False if none is left. A caller that has just read `performance.now()` can pass it. */
+  take(now: number = performance.now()): boolean {
     this.#tokens = Math.min(this.rate, this.#tokens + ((now - this.#filledAt) * this.rate) / 1000);
     this.#filledAt = now;
     if (this.#tokens < 1) return false;

@@ -41,7 +41,17 @@ export const SETTINGS = {
     null,
     'an AES key in the token to use as the master key; a new store makes it',
   ),
-  multibufferForce: setting(kinds.toggle, false, "run the multibuffer engine's kernel even where OpenSSL is faster"),
+  multibufferAllKeys: setting(kinds.toggle, false, 'run every key of the built-in method on the multibuffer engine'),
+  multibufferBackEnd: setting(
+    kinds.oneOf('name', 'auto', 'avx512-ifma', 'avx512f', 'avx2', 'model'),
+    'auto',
+    "the multibuffer kernel's instruction set: auto, avx512-ifma, avx512f, avx2, or model for tests",
+  ),
+  multibufferForce: setting(
+    kinds.toggle,
+    false,
+    'give the multibuffer kernel even the vectors that are too empty to pay',
+  ),
   tlsCert: setting(file, null, "the server's certificate chain, as PEM"),
   tlsKey: setting(file, null, "the certificate's private key, as PEM"),
   tlsClientCa: setting(file, null, 'the authorities whose client certificates are trusted, as PEM'),
@@ -70,7 +80,7 @@ export const SETTINGS = {
   ),
   rateLimit: setting(
     kinds.integer(1, 100_000_000),
-    100_000,
+    1_000_000,
     'the most calls and operations a second for one principal',
   ),
   operationTimeout: setting(

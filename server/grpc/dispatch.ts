@@ -31,7 +31,6 @@ import { toStatus } from './status.js';
 interface Call {
   readonly metadata: Metadata;
   readonly cancelled: boolean;
-  getPeer(): string;
   getDeadline(): Date | number;
 }
 
@@ -77,7 +76,7 @@ export class Dispatcher {
 
   #count(rpc: RpcName, principal: Principal | null, peer: string, { outcome, failure }: Ending): void {
     const { metrics, log } = this.#services;
-    metrics.requests.inc({ rpc, status: status[failure?.code ?? status.OK] });
+    metrics.request(rpc, status[failure?.code ?? status.OK]);
     if (log.isLevelEnabled('debug')) log.debug({ rpc, principal: principal?.record.name, peer, outcome }, 'call');
   }
 
@@ -94,14 +93,17 @@ export class Dispatcher {
     request: Target,
     work: (caller: Caller) => Promise<unknown>,
   ): Promise<Ending> {
-    const peer = call.getPeer();
-    const { principal } = this.gate.admissionOf(call.metadata);
+    const { principal, peer, seen } = this.gate.admissionOf(call.metadata);
     // The executor counts and records each operation itself.
     const ofOperations = RULES[rpc] === 'operation';
     let ending: Ending;
     this.#active++;
     try {
-      await this.gate.confirm(call.metadata);
+      // A body may arrive long after its headers, and the credential may have lapsed between them.
+      const caughtUp = this.gate.catchUp(seen);
+      if (caughtUp) await caughtUp;
+      const lapse = principal.lapse();
+      if (lapse) throw lapse;
       if (this.#onIdle) throw STOPPING;
       if (call.cancelled) throw ABANDONED;
       if (!ofOperations && !principal.rate.take()) throw RATE_LIMITED;
@@ -110,7 +112,6 @@ export class Dispatcher {
         principal,
         peer,
         deadline: Number(call.getDeadline()),
-        counted: !ofOperations,
         isGone: () => call.cancelled,
       };
       ending = { outcome: 'ok', reply: await work(caller) };
@@ -123,7 +124,8 @@ export class Dispatcher {
       this.#services.audit.call(principal, peer, rpc, key, keyVersion, ending.outcome);
     }
     this.#count(rpc, principal, peer, ending);
-    if (--this.#active === 0) this.#onIdle?.();
+    this.#active--;
+    if (this.#active === 0) this.#onIdle?.();
     return ending;
   }
 

@@ -5,12 +5,21 @@ import { RPCS, type RpcName, rpcDefinition, SEEN } from '../../proto/index.js';
 import type { Principal } from '../access/principal.js';
 import type { Listener } from '../net/listener.js';
 import type { Services } from '../services.js';
+import { GatedCall, type InterceptedCall } from './gated-call.js';
 
 export interface Admission {
   principal: Principal;
   /** When the credential runs out, in milliseconds since 1970. */
   until: number;
+  /** The caller's address and port. */
+  peer: string;
+  /** The newest change that the caller has seen on any replica. */
+  seen: number;
 }
+
+/** Kept on the call's headers, which reach its handler. A WeakMap would cost each call more. */
+const ADMISSION = Symbol('admission');
+type AdmittedMetadata = Metadata & { [ADMISSION]?: Admission };
 
 /** A health check names a service, and a reflection request a file or symbol. */
 const MAX_OPEN_MESSAGE_BYTES = 4096;
@@ -22,52 +31,74 @@ function withSmallMessages(call: Parameters<ServerInterceptor>[1]): ServerInterc
   return new ServerInterceptingCall(call);
 }
 
-export class Gate {
-  readonly #services: Services;
-  readonly #admitted = new WeakMap<Metadata, Admission>();
-  readonly interceptor: ServerInterceptor;
+function peerOf(call: InterceptedCall): string {
+  const { remoteAddress, remotePort } = call.getConnectionInfo();
+  return remoteAddress ? `${remoteAddress}:${remotePort}` : 'unknown';
+}
 
+/** The parts of the server that the gate uses. */
+export type GateServices = Pick<Services, 'authenticator' | 'follower'>;
+
+/** Decides who is calling, and remembers it for the dispatcher. */
+export class Gate {
+  readonly #services: GateServices;
+  readonly #listener: Listener;
+  readonly #refuse: (rpc: RpcName, peer: string, error: unknown) => StatusObject;
+  readonly #rpcByPath = new Map((Object.keys(RPCS) as RpcName[]).map((rpc) => [rpcDefinition(rpc).path, rpc]));
+
+  /** `refuse` records a failed authentication, and returns the status to answer with. */
   constructor(
-    services: Services,
+    services: GateServices,
     listener: Listener,
     refuse: (rpc: RpcName, peer: string, error: unknown) => StatusObject,
   ) {
     this.#services = services;
-    const names = new Map((Object.keys(RPCS) as RpcName[]).map((rpc) => [rpcDefinition(rpc).path, rpc]));
-    this.interceptor = ({ path }, call) => {
-      const rpc = names.get(path);
-      if (!rpc) return withSmallMessages(call);
-      const admit = async (metadata: Metadata): Promise<void> => {
-        const header = metadata.get('authorization')[0]?.toString();
-        const certificate = header === undefined ? listener.certificateOf(call.getConnectionInfo()) : undefined;
-        await this.#caughtUp(metadata);
-        const principal = await services.authenticator.authenticate(header, certificate);
-        const until = Math.min(principal.record.expiresAt ?? Infinity, certificate?.notAfter ?? Infinity);
-        this.#admitted.set(metadata, { principal, until });
+    this.#listener = listener;
+    this.#refuse = refuse;
+  }
+
+  /** For the gRPC server's options. */
+  readonly interceptor: ServerInterceptor = ({ path, responseStream }, call) => {
+    const rpc = this.#rpcByPath.get(path);
+    if (!rpc) return withSmallMessages(call);
+    return new GatedCall(call, !responseStream, (metadata: AdmittedMetadata, listener) => {
+      const admit = (admission: Admission): void => {
+        metadata[ADMISSION] = admission;
+        listener.onReceiveMetadata(metadata);
       };
-      const onReceiveMetadata = (metadata: Metadata, proceed: (metadata: Metadata) => void): void =>
-        void admit(metadata).then(
-          () => proceed(metadata),
-          (error) => call.sendStatus(refuse(rpc, call.getPeer(), error)),
-        );
-      return new ServerInterceptingCall(call, { start: (next) => next({ onReceiveMetadata }) });
-    };
+      const admission = this.#authenticate(call, metadata);
+      if (admission instanceof Promise)
+        admission.then(admit, (error) => call.sendStatus(this.#refuse(rpc, peerOf(call), error)));
+      else admit(admission);
+    });
+  };
+
+  /** For a call that has reached its handler. */
+  admissionOf(metadata: AdmittedMetadata): Admission {
+    return metadata[ADMISSION] as Admission;
   }
 
-  #caughtUp(metadata: Metadata): Promise<void> | undefined {
+  /** Null unless this replica must first catch up with the store. */
+  catchUp(seen: number): Promise<void> | null {
     const { follower } = this.#services;
+    return follower?.mustWait(seen) ? follower.admit(seen) : null;
+  }
+
+  /** A token that was seen before is admitted at once, which is the usual case. */
+  #authenticate(call: InterceptedCall, metadata: Metadata): Admission | Promise<Admission> {
+    const { authenticator, follower } = this.#services;
+    const header = metadata.get('authorization')[0]?.toString();
+    const certificate = header === undefined ? this.#listener.certificateOf(call.getConnectionInfo()) : undefined;
     const seen = follower ? Number(metadata.get(SEEN)[0] ?? 0) : 0;
-    return follower?.mustWait(seen) ? follower.admit(seen) : undefined;
-  }
-
-  admissionOf(metadata: Metadata): Admission {
-    return this.#admitted.get(metadata) as Admission;
-  }
-
-  /** A body may arrive long after its headers, and the credential may have lapsed between them. */
-  async confirm(metadata: Metadata): Promise<void> {
-    await this.#caughtUp(metadata);
-    const lapse = this.admissionOf(metadata).principal.lapse();
-    if (lapse) throw lapse;
+    const admissionFor = (principal: Principal): Admission => {
+      const until = Math.min(principal.record.expiresAt ?? Infinity, certificate?.notAfter ?? Infinity);
+      return { principal, until, peer: peerOf(call), seen };
+    };
+    const caughtUp = this.catchUp(seen);
+    const known = caughtUp ? undefined : authenticator.peek(header);
+    if (known) return admissionFor(known);
+    return Promise.resolve(caughtUp)
+      .then(() => authenticator.authenticate(header, certificate))
+      .then(admissionFor);
   }
 }

@@ -60,6 +60,7 @@ export function serveStream(
       if (ended) return;
       call.write({ results: sent }, () => {
         unanswered -= sent.length;
+        sent.length = 0;
         advance();
       });
     };

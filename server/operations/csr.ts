@@ -7,10 +7,9 @@ import { encodeSpki, pssAlgorithm } from '../../core/formats/key-info.js';
 import { writePem } from '../../core/formats/pem.js';
 import { digestOf, signatureHash } from '../../core/hashes.js';
 import type { ReceivedRequest } from '../../proto/index.js';
-import type { Caller } from '../access/principal.js';
+import type { LoadedKey } from '../keys/cache.js';
 import { decodeMaterial } from '../keys/records.js';
-import type { Services } from '../services.js';
-import { signDocument } from './executor.js';
+import type { Document, DocumentRequest } from './attempt.js';
 import { argumentsOf } from './kinds.js';
 import { encodeAltNames, encodeSubject } from './x509-names.js';
 
@@ -18,11 +17,7 @@ const SHA256_WITH_RSA = '1.2.840.113549.1.1.11';
 const EXTENSION_REQUEST = '1.2.840.113549.1.9.14';
 const SUBJECT_ALT_NAME = '2.5.29.17';
 
-export function createCsr(
-  services: Services,
-  caller: Caller,
-  { key, subject, altNames }: ReceivedRequest<'CreateCsr'>,
-): Promise<[string, number]> {
+function buildCsr({ subject, altNames }: ReceivedRequest<'CreateCsr'>, { snapshot }: LoadedKey): Document {
   const name = encodeSubject(subject);
   const anonymous = der.children(name).length === 0;
   if (anonymous && altNames.length === 0)
@@ -37,27 +32,31 @@ export function createCsr(
   const attributes =
     altNames.length > 0 ? [der.sequence(der.oid(EXTENSION_REQUEST), der.set(der.sequence(extension)))] : [];
 
-  return signDocument(services, caller, key, ({ snapshot }) => {
-    const material = decodeMaterial(snapshot.secret);
-    const info = der.sequence(der.integer(0), name, der.parse(encodeSpki(material)), der.tagged(0, ...attributes));
-    const { pssOnly } = material;
-    const hash = signatureHash(pssOnly?.md || NID_sha256);
-    const pss = pssOnly && {
-      md: hash.nid,
-      mgf1Md: pssOnly.mgf1Md || hash.nid,
-      minSaltLength: Math.max(pssOnly.minSaltLength, hash.size),
-    };
-    const request = {
-      hash: hash.nid,
-      digest: digestOf(hash, der.encode(info)),
-      mgf1Hash: pss?.mgf1Md,
-      saltLength: pss?.minSaltLength,
-    };
-    const algorithm = pss ? pssAlgorithm(pss) : der.sequence(der.oid(SHA256_WITH_RSA), der.nothing());
-    return {
-      args: argumentsOf(pss ? 'signPss' : 'sign', request),
-      finish: (signature) =>
-        writePem('CERTIFICATE REQUEST', der.encode(der.sequence(info, algorithm, der.bits(signature)))).toString(),
-    };
-  });
+  const material = decodeMaterial(snapshot.secret);
+  const info = der.sequence(der.integer(0), name, der.parse(encodeSpki(material)), der.tagged(0, ...attributes));
+  const { pssOnly } = material;
+  const hash = signatureHash(pssOnly?.md || NID_sha256);
+  const pss = pssOnly && {
+    md: hash.nid,
+    mgf1Md: pssOnly.mgf1Md || hash.nid,
+    minSaltLength: Math.max(pssOnly.minSaltLength, hash.size),
+  };
+  const request = {
+    hash: hash.nid,
+    digest: digestOf(hash, der.encode(info)),
+    mgf1Hash: pss?.mgf1Md,
+    saltLength: pss?.minSaltLength,
+  };
+  const algorithm = pss ? pssAlgorithm(pss) : der.sequence(der.oid(SHA256_WITH_RSA), der.nothing());
+  return {
+    args: argumentsOf(pss ? 'signPss' : 'sign', request),
+    bytes: der.encode(info).length,
+    finish: (signature) =>
+      writePem('CERTIFICATE REQUEST', der.encode(der.sequence(info, algorithm, der.bits(signature)))).toString(),
+  };
+}
+
+/** What the executor runs to make a certificate request. */
+export function csrRequest(request: ReceivedRequest<'CreateCsr'>): DocumentRequest {
+  return { ref: request.key, action: 'CreateCsr', build: (key) => buildCsr(request, key) };
 }

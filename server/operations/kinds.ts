@@ -14,7 +14,8 @@ export interface Needs {
   version: 'primary' | 'search' | 'given';
 }
 
-const SIGN: Needs = { action: 'sign', usage: 'sign', version: 'primary' };
+/** What any signature needs, that of a document too. */
+export const SIGN: Needs = { action: 'sign', usage: 'sign', version: 'primary' };
 const VERIFY: Needs = { action: 'verify', usage: null, version: 'search' };
 const ENCRYPT: Needs = { action: 'encrypt', usage: null, version: 'primary' };
 const RAW: Needs = { action: 'raw', usage: 'raw', version: 'primary' };
@@ -47,12 +48,12 @@ export function needsOf({ kind, padding }: Arguments): Needs {
   );
 }
 
-/** In 2048-bit signatures. Input counts too, which bounds the memory that the queue holds. */
-export function costOf({ usage }: Needs, { bits, jwk }: VersionInfo, { input, extra }: Arguments): number {
+/** In 2048-bit signatures. The bytes that it holds count too, which bounds the memory that the queue holds. */
+export function costOf({ usage }: Needs, { bits, jwk }: VersionInfo, heldBytes: number): number {
   const scale = Math.max(bits, 1024) / 2048;
   // A large public exponent slows both kinds. The usual one is four characters long.
   const publicPart = 0.03 * scale ** 2 * Math.max((jwk?.e.length ?? 4) / 4, 1);
-  return (usage ? Math.max(scale ** 3, publicPart) : publicPart) + 0.04 + (input.length + extra.length) / 16_384;
+  return (usage ? Math.max(scale ** 3, publicPart) : publicPart) + 0.04 + heldBytes / 16_384;
 }
 
 const NO_BYTES = new Uint8Array(0);

@@ -4,84 +4,117 @@ import { RsaError, rsaError } from '../../core/errors.js';
 import type { Caller } from '../access/principal.js';
 import type { LaneMeter, Metrics } from '../telemetry/metrics.js';
 import { FairQueue, type Queued } from './fair-queue.js';
+import { type Schedulable, TaskBuilder } from './task-builder.js';
 
-export interface Work extends Queued {
+/** An operation or a job, from its place in the queue to its answer. */
+export interface Work extends Queued, Schedulable {
   readonly caller: Caller;
   readonly deadline: number;
   readonly queuedAt: number;
-  /** An operation can share a task with others; a job cannot. */
-  readonly mergeable: boolean;
   fail(error: RsaError): void;
 }
 
+/** What a lane needs to know of its threads. */
+export interface Capacity {
+  readonly count: number;
+  /** The threads that have no task. */
+  readonly idle: number;
+  /** Whether some thread has just one task, which will end soon. */
+  readonly takesTaskAhead: boolean;
+}
+
+/** How to make a lane. */
 export interface LaneOptions<W> {
   name: 'operations' | 'background';
-  threads: number;
-  capacity: number;
+  threads: Capacity;
+  /** The most cost that may wait. */
+  queueSize: number;
   metrics: Metrics;
   /** Runs one task, and answers each piece of work in it. It never rejects. */
   perform(work: W[]): Promise<void>;
 }
 
-/** In 2048-bit signatures. Handing a task over costs about one, and all of a task's answers wait for its last. */
-const MAX_TASK_COST = 48;
-/** While several principals wait, so that a modest one is not held up by another's long task. */
-const MAX_SHARED_TASK_COST = 16;
-const MAX_TASK_ITEMS = 256;
+// A task's time is counted in 2048-bit signatures on OpenSSL. Handing one over costs about half of such a signature, and
+// all of its answers wait for its last.
+const MAX_TASK_TIME = 32;
+/** While several principals are calling, so that a modest one is not held up by another's long tasks. */
+const MAX_SHARED_TASK_TIME = 8;
+/** A principal counts as calling for this long after its last call. */
+const SHARED_MS = 2000;
+/** With less waiting, a task that is sent ahead would only keep later work from joining it. */
+const MIN_COST_AHEAD = 8;
 /** A full queue is searched for dead work at most this often, since that reads all of it. */
 const SWEEP_MS = 200;
 
 // Made once: under overload there are many, and a stack trace costs more than the refusal itself.
 const EXPIRED = rsaError('RSAD_R_DEADLINE_EXCEEDED', 'it passed while the work was queued');
+/** The answer to work whose caller has gone. */
 export const ABANDONED: RsaError = rsaError('RSAD_R_CANCELLED', 'the caller left');
+/** The answer to work that arrives during a drain. */
 export const STOPPING: RsaError = new RsaError('RSAD_R_UNAVAILABLE', 'unavailable: the server is stopping', {
   retryAfterMs: 100,
 });
 const OVERLOADED = new RsaError('RSAD_R_OVERLOADED', 'overloaded: the queue is full', { retryAfterMs: 250 });
 
 function reasonToDrop({ caller, deadline }: Work, now: number): RsaError | null {
-  return caller.principal.lapse() ?? (deadline <= now ? EXPIRED : caller.isGone() ? ABANDONED : null);
+  const lapse = caller.principal.lapse();
+  if (lapse) return lapse;
+  if (deadline <= now) return EXPIRED;
+  return caller.isGone() ? ABANDONED : null;
 }
 
+/** Queues work, and hands it to the threads in tasks. */
 export class Lane<W extends Work> {
   readonly queue: FairQueue<W>;
   /** Each task that a worker has, with the promise of its end. */
   readonly running = new Map<W[], Promise<void>>();
   readonly #options: LaneOptions<W>;
   readonly #meter: LaneMeter;
-  #pumping = false;
+  #dispatchIsDue = false;
   #closed = false;
   #sweptAt = 0;
+  #lastOwner: string | undefined;
+  #sharedUntil = 0;
 
   constructor(options: LaneOptions<W>) {
     this.#options = options;
-    this.queue = new FairQueue(options.capacity);
+    this.queue = new FairQueue(options.queueSize);
+    const { threads } = options;
     this.#meter = options.metrics.watchLane(options.name, () => ({
       depth: this.queue.length,
-      busy: this.running.size,
-      threads: options.threads,
+      busy: threads.count - threads.idle,
+      threads: threads.count,
     }));
   }
 
+  /** Work that finds no room is failed at once. */
   submit(work: W): void {
     if (this.#closed) {
       work.fail(STOPPING);
       return;
     }
-    if (this.queue.cost + work.cost > this.#options.capacity) this.#sweep();
-    for (const refused of this.queue.push(work) ?? []) refused.fail(OVERLOADED);
-    if (this.#pumping || this.running.size >= this.#options.threads) return;
-    // After the rest of this batch has been queued.
-    this.#pumping = true;
-    queueMicrotask(() => {
-      this.#pumping = false;
-      this.pump();
-    });
+    if (work.owner !== this.#lastOwner && this.#lastOwner !== undefined) this.#sharedUntil = work.queuedAt + SHARED_MS;
+    this.#lastOwner = work.owner;
+    if (this.queue.cost + work.cost > this.#options.queueSize) this.#sweep();
+    const refused = this.queue.push(work);
+    if (refused) for (const each of refused) each.fail(OVERLOADED);
+    this.#dispatchSoon();
   }
 
+  /** Fails what is queued, and all that comes later. */
   close(): void {
     this.#closed = true;
     for (const work of this.queue.remove(() => true)) work.fail(STOPPING);
+  }
+
+  /** After every socket that has data now has been read: that brings callers together, and makes none of them wait. */
+  #dispatchSoon(): void {
+    if (this.#dispatchIsDue) return;
+    this.#dispatchIsDue = true;
+    setImmediate(() => {
+      this.#dispatchIsDue = false;
+      this.#dispatch();
+    });
   }
 
   /** Work that nobody waits for must not keep out work that somebody does. */
@@ -93,37 +126,41 @@ export class Lane<W extends Work> {
       work.fail(reasonToDrop(work, now) ?? ABANDONED);
   }
 
-  /** An even part of what waits, so that a burst keeps every worker busy. */
-  #take(): W[] {
-    const most = this.queue.owners > 1 ? MAX_SHARED_TASK_COST : MAX_TASK_COST;
-    const budget = Math.min(this.queue.cost / (this.#options.threads - this.running.size), most);
-    const task: W[] = [];
+  /** Gives each idle thread a task. Then gives busy ones their next, so that they need not wait for this thread. */
+  #dispatch(): void {
+    const { threads } = this.#options;
+    while (threads.idle > 0 && this.queue.length > 0) this.#start(this.#take(threads.idle, false));
+    while (threads.takesTaskAhead && this.queue.cost >= MIN_COST_AHEAD && this.queue.peek()?.predictable)
+      this.#start(this.#take(threads.count, true));
+  }
+
+  /** One of `parts` even parts of what waits, so that a burst keeps every worker busy. */
+  #take(parts: number, ahead: boolean): W[] {
+    const shared = this.queue.owners > 1 || performance.now() < this.#sharedUntil;
+    const task = new TaskBuilder<W>({
+      cost: this.queue.cost / parts,
+      time: shared ? MAX_SHARED_TASK_TIME : MAX_TASK_TIME,
+      onlyPredictable: ahead,
+    });
     const now = Date.now();
-    for (let cost = 0, next = this.queue.peek(); next; next = this.queue.peek()) {
-      // With plenty waiting, a task ends on an even count: a method's batch slot works on pairs.
-      const full = cost >= budget && (budget < most || task.length % 2 === 0);
-      if (task.length > 0 && (!next.mergeable || !task[0]?.mergeable || full || task.length === MAX_TASK_ITEMS)) break;
+    for (let next = this.queue.peek(); next && task.takes(next); next = this.queue.peek()) {
       this.queue.shift();
       const reason = reasonToDrop(next, now);
       if (reason) next.fail(reason);
-      else if (task.push(next)) cost += next.cost;
+      else task.add(next);
     }
-    return task;
+    return task.items;
   }
 
-  pump(): void {
-    const { threads, perform } = this.#options;
-    while (this.running.size < threads && this.queue.length > 0) {
-      const task = this.#take();
-      if (task.length === 0) return;
-      const started = performance.now();
-      this.#meter.started(task.length, started - (task[0] as W).queuedAt);
-      const finished = perform(task).then(() => {
-        this.running.delete(task);
-        this.#meter.finished(performance.now() - started);
-        this.pump();
-      });
-      this.running.set(task, finished);
-    }
+  #start(task: W[]): void {
+    if (!task[0]) return;
+    this.#meter.started(task.length, performance.now() - task[0].queuedAt);
+    const finished = this.#options.perform(task).then(() => {
+      this.running.delete(task);
+      // Tables that have grown old still point to it, and would take every operation along into the old generation.
+      task.length = 0;
+      if (this.queue.length > 0) this.#dispatchSoon();
+    });
+    this.running.set(task, finished);
   }
 }

@@ -9,60 +9,82 @@ import {
   type Outcome,
 } from './protocol.js';
 
+/** The numbers of one operation. */
 const FIELDS = 8;
+/** In place of an output's length. */
 const VALID = -1;
 const OTHER = -2;
 const NO_BYTES = Buffer.alloc(0);
 
+/** Arguments as a worker has them. */
+export interface UnpackedArguments extends Arguments {
+  input: Buffer;
+  extra: Buffer;
+}
+
+/** One operation of a task. */
+export interface UnpackedOperation {
+  key: KeySnapshot;
+  args: UnpackedArguments;
+}
+
+/** Each key is sent once, however many operations use it. */
 export function packOperations(items: readonly { key: KeySnapshot; args: Arguments }[]): OperationsTask {
-  const keys: KeySnapshot[] = [];
+  const keys = new Map<KeySnapshot, number>();
   const numbers = new Int32Array(items.length * FIELDS);
   const bytes = new Uint8Array(items.reduce((sum, { args }) => sum + args.input.length + args.extra.length, 0));
+  let at = 0;
   let offset = 0;
-  items.forEach(({ key, args: { kind, padding, hash, mgf1Hash, saltLength, input, extra } }, i) => {
-    const known = keys.lastIndexOf(key);
-    const keyIndex = known >= 0 ? known : keys.push(key) - 1;
-    const fields = [
-      keyIndex,
-      OPERATIONS.indexOf(kind),
-      padding,
-      hash,
-      mgf1Hash,
-      saltLength,
-      input.length,
-      extra.length,
-    ];
-    for (let field = 0; field < FIELDS; field++) numbers[i * FIELDS + field] = fields[field] as number;
+  for (const { key, args } of items) {
+    const { input, extra } = args;
+    if (!keys.has(key)) keys.set(key, keys.size);
+    numbers[at++] = keys.get(key) as number;
+    numbers[at++] = OPERATIONS.indexOf(args.kind);
+    numbers[at++] = args.padding;
+    numbers[at++] = args.hash;
+    numbers[at++] = args.mgf1Hash;
+    numbers[at++] = args.saltLength;
+    numbers[at++] = input.length;
+    numbers[at++] = extra.length;
     bytes.set(input, offset);
     if (extra.length > 0) bytes.set(extra, offset + input.length);
     offset += input.length + extra.length;
-  });
-  return { keys, numbers, bytes };
+  }
+  return { keys: [...keys.keys()], numbers, bytes };
 }
 
-export function unpackOperations({ keys, numbers, bytes }: OperationsTask): { key: KeySnapshot; args: Arguments }[] {
-  let at = 0;
+/** Gives views of consecutive parts of `bytes`. */
+function cutter(bytes: Uint8Array): (length: number) => Buffer {
+  const all = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   let offset = 0;
-  const next = (): number => numbers[at++] as number;
-  const take = (length: number): Buffer => {
-    if (length === 0) return NO_BYTES;
+  return (length) => {
     offset += length;
-    return Buffer.from(bytes.buffer, offset - length, length);
+    return length === 0 ? NO_BYTES : all.subarray(offset - length, offset);
   };
-  return Array.from({ length: numbers.length / FIELDS }, () => ({
-    key: keys[next()] as KeySnapshot,
-    args: {
-      kind: OPERATIONS[next()] as OperationKind,
-      padding: next(),
-      hash: next(),
-      mgf1Hash: next(),
-      saltLength: next(),
-      input: take(next()),
-      extra: take(next()),
-    },
-  }));
 }
 
+/** The reverse of packOperations. */
+export function unpackOperations({ keys, numbers, bytes }: OperationsTask): UnpackedOperation[] {
+  const take = cutter(bytes);
+  const operations: UnpackedOperation[] = [];
+  for (let at = 0; at < numbers.length; ) {
+    operations.push({
+      key: keys[numbers[at++] as number] as KeySnapshot,
+      args: {
+        kind: OPERATIONS[numbers[at++] as number] as OperationKind,
+        padding: numbers[at++] as number,
+        hash: numbers[at++] as number,
+        mgf1Hash: numbers[at++] as number,
+        saltLength: numbers[at++] as number,
+        input: take(numbers[at++] as number),
+        extra: take(numbers[at++] as number),
+      },
+    });
+  }
+  return operations;
+}
+
+/** Outputs and good signatures go into the arrays, and the rare other outcomes beside them. */
 export function packOutcomes(outcomes: readonly Outcome[]): Omit<OperationsResult, 'keysLoaded' | 'batched'> {
   const numbers = new Int32Array(outcomes.length);
   const bytes = new Uint8Array(outcomes.reduce((sum, { output }) => sum + (output?.length ?? 0), 0));
@@ -80,12 +102,11 @@ export function packOutcomes(outcomes: readonly Outcome[]): Omit<OperationsResul
   return { numbers, bytes, others };
 }
 
+/** The reverse of packOutcomes. */
 export function unpackOutcomes({ numbers, bytes, others }: OperationsResult): Outcome[] {
-  const other = new Map(others);
-  let offset = 0;
-  return Array.from(numbers, (length, i) => {
-    if (length < 0) return length === VALID ? { valid: true } : (other.get(i) as Outcome);
-    offset += length;
-    return { output: Buffer.from(bytes.buffer, offset - length, length) };
-  });
+  const take = cutter(bytes);
+  const outcomes: Outcome[] = [];
+  for (const length of numbers) outcomes.push(length < 0 ? { valid: length === VALID } : { output: take(length) });
+  for (const [position, outcome] of others) outcomes[position] = outcome;
+  return outcomes;
 }

@@ -22,6 +22,8 @@ import {
   type KeySnapshot,
   type OperationsResult,
   type Outcome,
+  type ProgressReport,
+  type Task,
   type WorkerMessage,
   type WorkerSetup,
 } from './protocol.js';
@@ -32,8 +34,8 @@ export interface OperationWork extends Work {
   readonly key: KeySnapshot;
   readonly args: Arguments;
   done(outcome: Outcome): void;
-  /** It did not run, and is to be checked and queued afresh. */
-  again(): void;
+  /** For work that did not run: checks and queues it afresh. */
+  start(): void;
 }
 
 interface JobWork extends Work {
@@ -62,6 +64,8 @@ const JOB_BYTES_PER_COST = 16 * 1024;
 /** Testing a 16384-bit key's primes is silent for a minute, and longer at a low priority. */
 const BACKGROUND_PATIENCE = 30;
 const START_TIMEOUT_MS = 30_000;
+/** The watchdog looks this many times in each time limit. */
+const CHECKS = 4;
 
 function withOwnBytes(input: object | null): { input: unknown; bytes: number } {
   const entries = Object.entries(input ?? {}).map(([name, value]) => [
@@ -76,7 +80,7 @@ export class Pool {
   readonly #threads: Record<LaneName, Threads>;
   readonly #lanes: Record<LaneName, Lane<OperationWork | JobWork>>;
   readonly #channel = new BroadcastChannel(randomUUID());
-  readonly #listeners = new Map<number, (stage: number, n: number) => void>();
+  readonly #listeners = new Map<number, (reports: ProgressReport[]) => void>();
   readonly #settings: Settings;
   readonly #metrics: Metrics;
   readonly #log: Logger;
@@ -101,15 +105,17 @@ export class Pool {
       new Threads({
         count: workers,
         background: name === 'background',
+        checkMs: Math.min(settings.operationTimeout * 1000, START_TIMEOUT_MS) / CHECKS,
         setup,
+        onBusy: (ms) => metrics.addBusyTime(name, ms),
         onMessage: (message) => this.#onMessage(message),
         onIdleDeath: () => this.#lost(name, 'an idle worker died and was replaced'),
       });
-    const lane = (name: LaneName, capacity: number): Lane<OperationWork | JobWork> =>
+    const lane = (name: LaneName, queueSize: number): Lane<OperationWork | JobWork> =>
       new Lane({
         name,
-        threads: workers,
-        capacity,
+        threads: this.#threads[name],
+        queueSize,
         metrics,
         perform: (task) =>
           task[0]?.mergeable ? this.#operate(task as OperationWork[]) : this.#runJob(name, task[0] as JobWork),
@@ -125,11 +131,10 @@ export class Pool {
   /** Waits until every worker has loaded the plugins. */
   async start(): Promise<Catalog> {
     const describe = (): Promise<JobResult> =>
-      this.#threads.operations.run(
-        (control) => ({ control, job: 'describe', input: null, id: 0, storeId: '' }),
-        START_TIMEOUT_MS,
-        () => START_TIMEOUT_MS,
-      );
+      this.#threads.operations.run({
+        build: (control) => ({ control, job: 'describe', input: null, id: 0, storeId: '' }),
+        limitMs: () => START_TIMEOUT_MS,
+      });
     const results = await Promise.all(Array.from({ length: this.#settings.workers }, describe)).catch(() => {
       throw new StartError(
         this.#lastPlugin
@@ -164,14 +169,19 @@ export class Pool {
     const { input, bytes } = withOwnBytes(given);
     return new Promise((done, fail) => {
       this.#lanes[BACKGROUND_JOBS.has(job) ? 'background' : 'operations'].submit({
-        ...{
-          caller,
-          owner: caller.principal.record.id,
-          cost: 1 + bytes / JOB_BYTES_PER_COST,
-          deadline: caller.deadline,
-          queuedAt: performance.now(),
-        },
-        ...{ mergeable: false, job, input, onProgress, done: done as (value: unknown) => void, fail },
+        caller,
+        owner: caller.principal.record.id,
+        cost: 1 + bytes / JOB_BYTES_PER_COST,
+        deadline: caller.deadline,
+        queuedAt: performance.now(),
+        mergeable: false,
+        predictable: false,
+        vector: null,
+        job,
+        input,
+        onProgress,
+        done: done as (value: unknown) => void,
+        fail,
       });
     });
   }
@@ -192,7 +202,7 @@ export class Pool {
       if (change.kind === 'principal') return work.caller.principal.lapse() !== null;
       return change.kind === 'all' || work.key.id === change.id;
     };
-    for (const work of this.#lanes.operations.queue.remove(affected)) (work as OperationWork).again();
+    for (const work of this.#lanes.operations.queue.remove(affected)) (work as OperationWork).start();
     if (change.kind === 'key')
       void this.finishedWith(change.id).then(() => this.#state === 'closed' || this.#channel.postMessage(change.id));
   }
@@ -200,8 +210,9 @@ export class Pool {
   #onMessage(message: WorkerMessage): void {
     if (typeof message !== 'object' || message === null) return;
     if ('loading' in message) this.#lastPlugin = message.loading;
-    else if ('progress' in message)
-      this.#listeners.get(message.progress[0])?.(message.progress[1], message.progress[2]);
+    else if ('progress' in message) this.#listeners.get(message.progress.id)?.(message.progress.reports);
+    else if ('kernelFailure' in message)
+      this.#log.error({ cause: message.kernelFailure }, 'the multibuffer kernel is out of use; OpenSSL takes over');
   }
 
   #lost(lane: LaneName, how: string, method?: string): RsaError {
@@ -213,26 +224,28 @@ export class Pool {
 
   async #operate(task: OperationWork[]): Promise<void> {
     const limit = this.#settings.operationTimeout * 1000;
+    const operations = packOperations(task);
     let result: OperationsResult;
     try {
-      result = await this.#threads.operations.run(
-        (control) => ({ control, operations: packOperations(task) }),
-        limit,
-        () => limit,
-      );
+      result = await this.#threads.operations.run({
+        build: (control) => ({ control, operations }),
+        transferList: task.length > 16 ? [operations.bytes.buffer as ArrayBuffer] : undefined,
+        limitMs: () => limit,
+        predictable: task.every(({ predictable }) => predictable),
+      });
     } catch (error) {
       // Only the operation that was running is to blame. Repeating the others is harmless.
       const { message, position } = error as WorkerLost;
       for (const [i, work] of task.entries()) {
         if (i === position) work.fail(this.#lost('operations', message, work.key.method));
-        else work.again();
+        else work.start();
       }
       return;
     }
-    for (const method of result.batched) this.#metrics.batched.inc({ method });
+    for (const [method, count] of result.batched) this.#metrics.batched.inc({ method }, count);
     this.#metrics.workerKeyLookups.miss += result.keysLoaded;
     this.#metrics.workerKeyLookups.hit += task.length - result.keysLoaded;
-    for (const [i, outcome] of unpackOutcomes(result).entries()) task[i]?.done(outcome);
+    unpackOutcomes(result).forEach((outcome, i) => void task[i]?.done(outcome));
   }
 
   async #runJob(lane: LaneName, { job, input, caller, onProgress, done, fail }: JobWork): Promise<void> {
@@ -241,18 +254,15 @@ export class Pool {
     const patience = (): number => (lane === 'background' && !caller.isGone() ? limit * BACKGROUND_PATIENCE : limit);
     let heard = 0;
     try {
-      const result = await this.#threads[lane].run<JobResult>(
-        (control) => {
-          this.#listeners.set(id, (stage, n) => {
-            heard++;
-            if (caller.isGone()) Atomics.store(control, CONTROL.cancelled, 1);
-            else onProgress?.(stage, n);
-          });
-          return { control, job, input, id, storeId: this.storeId };
-        },
-        limit,
-        patience,
-      );
+      const build = (control: Int32Array): Task => {
+        this.#listeners.set(id, (reports) => {
+          heard += reports.length;
+          if (caller.isGone()) Atomics.store(control, CONTROL.cancelled, 1);
+          else for (const [stage, n] of reports) onProgress?.(stage, n);
+        });
+        return { control, job, input, id, storeId: this.storeId };
+      };
+      const result = await this.#threads[lane].run<JobResult>({ build, limitMs: patience });
       for (const [stage, n] of result.reports?.slice(heard) ?? []) onProgress?.(stage, n);
       if ('error' in result) fail(fromPlain(result.error));
       else done(result.value);

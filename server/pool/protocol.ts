@@ -4,7 +4,7 @@ import type { ErrorCode } from '../../core/reasons.js';
 import type { Usage } from '../../proto/values.js';
 import type { PluginSpec } from '../config/kinds.js';
 import type { Attributes } from '../keys/records.js';
-import type { MultibufferSetup } from '../multibuffer/paths.js';
+import type { MultibufferState } from '../multibuffer/state.js';
 import type { TokenSetup } from '../pkcs11/token.js';
 import type { ExIndexes } from '../store/ex-index-rows.js';
 import type { DeviceObject } from '../store/object-rows.js';
@@ -13,7 +13,7 @@ export interface WorkerSetup {
   plugins: PluginSpec[];
   exIndexes: ExIndexes;
   pkcs11: TokenSetup | null;
-  multibuffer: MultibufferSetup;
+  multibuffer: MultibufferState;
   /** The BroadcastChannel that carries the ids of keys to drop. */
   channel: string;
 }
@@ -65,8 +65,6 @@ export type Choice = { method: string } | { engine: string } | { defaults: Defau
 export interface Jobs {
   describe: [null, Catalog];
   defaultEngine: [{ defaults: Defaults }, string | null];
-  /** Settles which path the multibuffer engine takes at each size. */
-  measure: [null, null];
   initEngine: [{ id: string }, null];
   create: [{ choice: Choice }, KeyDump];
   move: [{ key: KeySnapshot; choice: Choice }, KeyDump];
@@ -144,8 +142,8 @@ export interface OperationsResult extends Packed {
   /** By position, the outcomes that are neither bytes nor a good signature. */
   others: [number, Outcome][];
   keysLoaded: number;
-  /** The method of each operation that a batch slot did. */
-  batched: string[];
+  /** By method, the private operations that a batch slot or the kernel did. */
+  batched: [method: string, count: number][];
 }
 
 export type Task = { control: Int32Array } & (
@@ -153,9 +151,12 @@ export type Task = { control: Int32Array } & (
   | { job: JobName; input: unknown; id: number; storeId: string }
 );
 
+/** The arguments of a progress callback. */
+export type ProgressReport = [stage: number, n: number];
+
 export type JobResult = ({ value: unknown } | { error: PlainError }) & {
-  /** The progress reports again. They were posted on another port, so the result can overtake them. */
-  reports?: [stage: number, n: number][];
+  /** All the progress reports. The last few were not posted, and the result can overtake those that were. */
+  reports?: ProgressReport[];
 };
 
 /** Slots of a task's shared `control` array. */
@@ -168,7 +169,8 @@ export const CONTROL = {
   cancelled: 2,
 } as const;
 
-export type WorkerMessage = { progress: [id: number, stage: number, n: number] } | { loading: string };
+export type WorkerMessage =
+  { progress: { id: number; reports: ProgressReport[] } } | { loading: string } | { kernelFailure: string };
 
 /** An RsaError, in a form that survives being posted. */
 export interface PlainError {

@@ -1,7 +1,8 @@
 // Every label's value comes from the server's own tables or the operator's plugins, never from a caller.
 import { Counter, exponentialBuckets, Gauge, Registry } from 'prom-client';
 import type { LoadedKey } from '../keys/cache.js';
-import { SIZES as KERNEL_SIZES, type MultibufferSetup, pathOf } from '../multibuffer/paths.js';
+import { SIZES as KERNEL_SIZES } from '../multibuffer/back-ends.js';
+import { countOf, type MultibufferState, pathOf } from '../multibuffer/state.js';
 import { Histogram, type Series } from './histogram.js';
 
 interface LaneState {
@@ -17,7 +18,6 @@ const COUNTS = exponentialBuckets(1, 2, 9);
 /** What a lane reports of each task. */
 export interface LaneMeter {
   started(items: number, waitedMs: number): void;
-  finished(ms: number): void;
 }
 
 /** The operations that have one set of labels. */
@@ -42,12 +42,12 @@ export class Metrics {
   readonly workerKeyLookups = { hit: 0, miss: 0 };
   readonly #lanes = new Map<string, () => LaneState>();
   readonly #busyMs = new Map<string, number>();
+  readonly #requests = new Map<string, Map<string, number>>();
   readonly #tallies = new Map<Series, Tally>();
   readonly #talliesOfKey = new WeakMap<LoadedKey, Record<string, Tally>>();
   ready = false;
   staleSeconds = (): number => 0;
 
-  readonly requests = this.#counter('rsad_requests_total', 'RPCs that ended, by gRPC status.', ['rpc', 'status']);
   readonly workerRestarts = this.#counter(
     'rsad_worker_restarts_total',
     'Workers that died or hung, and were replaced.',
@@ -56,7 +56,7 @@ export class Metrics {
   readonly auditDropped = this.#counter('rsad_audit_dropped_total', 'Audit records that were not written.', ['reason']);
   readonly batched = this.#counter(
     'rsad_batched_operations_total',
-    "Private operations that a method's batch slot did.",
+    "Private operations that a method's batch slot or the kernel did.",
     ['method'],
   );
   readonly batchSize = this.#histogram(
@@ -77,6 +77,11 @@ export class Metrics {
   readonly #taskSize = this.#histogram('rsad_task_size', 'Items merged into one worker task.', COUNTS);
 
   constructor() {
+    this.#computed(Counter, 'rsad_requests_total', 'RPCs that ended, by gRPC status.', ['rpc', 'status'], () =>
+      [...this.#requests].flatMap(([rpc, byStatus]) =>
+        [...byStatus].map(([status, count]): [object, number] => [{ rpc, status }, count]),
+      ),
+    );
     for (const lane of ['operations', 'background']) this.workerRestarts.inc({ lane }, 0);
     for (const reason of ['write', 'flood']) this.auditDropped.inc({ reason }, 0);
     this.#computed(
@@ -161,8 +166,18 @@ export class Metrics {
         sizes.observe(items);
         waits.observe(waitedMs / 1000);
       },
-      finished: (ms) => this.#busyMs.set(lane, (this.#busyMs.get(lane) as number) + ms),
     };
+  }
+
+  /** Counts time that one of a lane's workers spent on a task. */
+  addBusyTime(lane: string, ms: number): void {
+    this.#busyMs.set(lane, (this.#busyMs.get(lane) ?? 0) + ms);
+  }
+
+  /** Counts an RPC that ended. */
+  request(rpc: string, status: string): void {
+    const byStatus = this.#requests.get(rpc) ?? new Map<string, number>();
+    this.#requests.set(rpc, byStatus.set(status, (byStatus.get(status) ?? 0) + 1));
   }
 
   /** `notAfter` is in milliseconds since 1970. */
@@ -176,13 +191,35 @@ export class Metrics {
     );
   }
 
-  watchMultibuffer(setup: MultibufferSetup): void {
+  watchMultibuffer(state: MultibufferState): void {
     this.#computed(
       Gauge,
       'rsad_multibuffer_path',
       'Whether the multibuffer engine runs its kernel, or why not.',
       ['bits', 'path'],
-      () => KERNEL_SIZES.map((bits) => [{ bits, path: pathOf(setup, bits) }, 1]),
+      () => KERNEL_SIZES.map((bits) => [{ bits, path: pathOf(state) }, 1]),
+    );
+    const backEnd = state.backEnd ?? 'none';
+    this.#computed(Gauge, 'rsad_multibuffer_back_end', "The kernel's instruction set.", ['back_end'], () => [
+      [{ back_end: backEnd }, 1],
+    ]);
+    this.#computed(
+      Counter,
+      'rsad_multibuffer_operations_total',
+      'Exponentiations that the kernel did.',
+      ['back_end', 'kind'],
+      () =>
+        (['private', 'public', 'primality'] as const).map((kind) => [
+          { back_end: backEnd, kind },
+          countOf(state, kind),
+        ]),
+    );
+    this.#computed(
+      Counter,
+      'rsad_multibuffer_failures_total',
+      'Failed checks and self-tests of the kernel. One takes it out of use.',
+      [],
+      () => [[{}, countOf(state, 'failed-check') + countOf(state, 'failed-self-test')]],
     );
   }
 

@@ -5,9 +5,11 @@ import { defaultEngine } from '../../core/engine-table.js';
 import { fail } from '../../core/error-queue.js';
 import * as core from '../../core/index.js';
 import { stateOf } from '../../core/key.js';
+import { generateWith } from '../../core/keygen.js';
 import { type Implementation, newKey, setImplementation } from '../../core/life-cycle.js';
 import { EMPTY } from '../../core/material.js';
 import { decodeMaterial, encodeMaterial } from '../keys/records.js';
+import type { Multibuffer } from '../multibuffer/engine.js';
 import type { JobName, Jobs, KeyDump, KeySnapshot } from '../pool/protocol.js';
 import { applyDefaults, implementationOf, loadedEngine, loadedMethod } from './catalog.js';
 import { adopt, storeInDevice, withStorage } from './devices.js';
@@ -15,7 +17,12 @@ import { readFile, writeFile } from './files.js';
 import { dumpKey, loadKey, storedImplementation, using } from './keys.js';
 import { checkMoved } from './move-trial.js';
 
-type Job<N extends JobName> = (input: Jobs[N][0], progress: core.ProgressCallback) => Jobs[N][1];
+interface JobContext {
+  progress: core.ProgressCallback;
+  multibuffer: Multibuffer;
+}
+
+type Job<N extends JobName> = (input: Jobs[N][0], context: JobContext) => Jobs[N][1];
 
 /** For a key whose own method is absent or no longer initialises, and which must still be able to leave it. */
 const INERT: Implementation = { method: core.RSA_meth_new('inert') };
@@ -33,10 +40,24 @@ function startingKey(start: Jobs['generate'][0]['start']): core.RSA {
   return loadKey('key' in start ? start.key : { ...start.successorOf, secret: encodeMaterial(EMPTY) });
 }
 
-const generate: Job<'generate'> = ({ start, bits, primes, e }, progress) =>
-  using(startingKey(start), (rsa) => {
-    if (primes === null) core.RSA_generate_key_ex(rsa, bits, e, progress);
-    else core.RSA_generate_multi_prime_key(rsa, bits, primes, e, progress);
+function generateNumbers(rsa: core.RSA, { bits, primes, e }: Jobs['generate'][0], context: JobContext): void {
+  const method = core.RSA_get_method(rsa);
+  const hasOwnKeygen = core.RSA_meth_get_keygen(method) || core.RSA_meth_get_multi_prime_keygen(method);
+  const accelerator = hasOwnKeygen ? null : context.multibuffer.acceleratorFor(method);
+  if (accelerator) {
+    const shape = { bits, primes: primes ?? 2, e: e ?? core.RSA_F4 };
+    generateWith(rsa, shape, (primeBits) => accelerator.testerFor(primeBits), context.progress);
+  } else if (primes === null) {
+    core.RSA_generate_key_ex(rsa, bits, e, context.progress);
+  } else {
+    core.RSA_generate_multi_prime_key(rsa, bits, primes, e, context.progress);
+  }
+}
+
+const generate: Job<'generate'> = (input, context) =>
+  using(startingKey(input.start), (rsa) => {
+    const { start } = input;
+    generateNumbers(rsa, input, context);
     const state = stateOf(rsa);
     if (state.material.n === null) fail('RSAD_R_METHOD_FAILED', 'its keygen slot left the key empty');
     if ('successorOf' in start)
@@ -83,7 +104,7 @@ const moveIn: Job<'moveIn'> = (input) =>
     }
   });
 
-export const JOBS: { [N in Exclude<JobName, 'describe' | 'measure'>]: Job<N> } = {
+export const JOBS: { [N in Exclude<JobName, 'describe'>]: Job<N> } = {
   defaultEngine({ defaults }) {
     applyDefaults(defaults);
     return defaultEngine()?.id ?? null;

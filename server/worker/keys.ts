@@ -1,15 +1,10 @@
-// Between stored keys and RSA objects.
-import { LRUCache } from 'lru-cache';
 import { exValues } from '../../core/ex-data.js';
 import { type RSA, stateOf } from '../../core/key.js';
 import { type Implementation, newKey, RSA_free } from '../../core/life-cycle.js';
 import { checkExData } from '../keys/ex-data.js';
 import { type Attributes, decodeMaterial, encodeMaterial } from '../keys/records.js';
-import type { KeyDump, KeySnapshot } from '../pool/protocol.js';
+import type { KeyDump } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';
-
-/** A parsed 2048-bit key takes about 15 KB. */
-const MAX_CACHED = 2048;
 
 export function storedImplementation({ method, engine }: Attributes): Implementation {
   return implementationOf(engine === null ? { method } : { engine });
@@ -44,29 +39,4 @@ export function using<T>(rsa: RSA, work: (rsa: RSA) => T): T {
   } finally {
     RSA_free(rsa);
   }
-}
-
-const cache = new LRUCache<string, { id: string; stamp: number; rsa: RSA }>({
-  max: MAX_CACHED,
-  dispose: ({ rsa }) => RSA_free(rsa),
-});
-
-/** Counts the keys that had to be parsed. */
-export const loads = { count: 0 };
-
-export function cachedKey(snapshot: KeySnapshot): RSA {
-  const { id, version, stamp } = snapshot;
-  const slot = `${id} ${version}`;
-  const known = cache.get(slot);
-  if (known?.stamp === stamp) return known.rsa;
-  // The old object's finish runs before the new one's init, as in RSA_set_method.
-  cache.delete(slot);
-  loads.count++;
-  const rsa = loadKey(snapshot);
-  cache.set(slot, { id, stamp, rsa });
-  return rsa;
-}
-
-export function dropKey(id: string): void {
-  for (const [slot, entry] of [...cache.entries()]) if (entry.id === id) cache.delete(slot);
 }

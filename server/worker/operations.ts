@@ -1,108 +1,161 @@
-import { finishWith, type Precomputed, precompute, takesBatches } from '../../core/batch.js';
-import { errorQueue } from '../../core/error-queue.js';
-import * as core from '../../core/index.js';
-import { knownMethods } from '../../core/registry.js';
-import { packOutcomes, unpackOperations } from '../pool/packing.js';
+// A task of operations. Those that can share an exponentiation are prepared, exponentiated together and finished; any
+// other is one ordinary call to `core`.
 import {
-  type Arguments,
+  type BatchResult,
+  callBatchSlot,
+  canPreparePrivate,
+  canPreparePublic,
+  takesBatches,
+} from '../../core/batch.js';
+import { exponentiate, type Prepared } from '../../core/default-method/primitives.js';
+import { errorQueue } from '../../core/error-queue.js';
+import type { RSA, RSA_METHOD } from '../../core/index.js';
+import { stateOf } from '../../core/key.js';
+import type { Accelerator } from '../multibuffer/accelerator.js';
+import type { Multibuffer } from '../multibuffer/engine.js';
+import { packOutcomes, type UnpackedOperation, unpackOperations } from '../pool/packing.js';
+import {
   CONTROL,
   type KeySnapshot,
-  type OperationKind,
   type OperationsResult,
   type OperationsTask,
   type Outcome,
 } from '../pool/protocol.js';
 import { toPlain } from './errors.js';
-import { cachedKey, loads } from './keys.js';
+import type { WorkerKeys } from './key-cache.js';
+import { KINDS } from './kinds.js';
 
-type Item = ReturnType<typeof unpackOperations>[number];
+/** Who exponentiates several blocks at once: the kernel, or a method's batch slot. */
+type Batcher = Accelerator | RSA_METHOD;
 
-function oaep({ hash, mgf1Hash, extra }: Arguments): core.OaepOptions {
-  return { md: hash, mgf1Md: mgf1Hash, label: extra };
+/** A key that is loaded, and the batcher of each side of it. */
+interface OpenKey {
+  rsa: RSA;
+  private: Batcher | null;
+  public: Batcher | null;
 }
 
-const RUN: Record<OperationKind, (a: Arguments, rsa: core.RSA) => Buffer | boolean> = {
-  sign: (a, rsa) => core.RSA_sign(a.hash, a.input, rsa),
-  verify: (a, rsa) => core.RSA_verify(a.hash, a.input, a.extra, rsa),
-  signPss: (a, rsa) => core.RSA_sign_pss_mgf1(rsa, a.input, a.hash, a.mgf1Hash, a.saltLength),
-  verifyPss: (a, rsa) => core.RSA_verify_pss_mgf1(rsa, a.input, a.hash, a.mgf1Hash, a.saltLength, a.extra),
-  publicEncrypt: (a, rsa) => core.RSA_public_encrypt(a.input, rsa, a.padding, oaep(a)),
-  privateDecrypt: (a, rsa) => core.RSA_private_decrypt(a.input, rsa, a.padding, oaep(a)),
-  privateEncrypt: (a, rsa) => core.RSA_private_encrypt(a.input, rsa, a.padding),
-  publicDecrypt: (a, rsa) => core.RSA_public_decrypt(a.input, rsa, a.padding),
-};
+/** An operation between its first phase and its last. */
+interface Waiting {
+  position: number;
+  operation: Prepared<Buffer | boolean>;
+}
 
 const VALID: Outcome = { valid: true };
-const PRIVATE: ReadonlySet<OperationKind> = new Set(['sign', 'signPss', 'privateDecrypt', 'privateEncrypt']);
 
-/** By position. Loading a key can hang or kill the worker, so that is charged to its operation here too. */
-function precomputeBatches(
-  items: Item[],
-  keys: KeySnapshot[],
-  running: (position: number) => void,
-): (Precomputed | undefined)[] {
-  const batching = new Set(
-    knownMethods()
-      .filter(takesBatches)
-      .map(({ name }) => name),
-  );
-  if (!keys.some(({ method }) => batching.has(method))) return [];
-  const positions = items.flatMap(({ key, args }, position) =>
-    PRIVATE.has(args.kind) && batching.has(key.method) ? position : [],
-  );
-  if (positions.length < 2) return [];
-  const loaded = positions.flatMap((position) => {
-    const { key, args } = items[position] as Item;
-    running(position);
-    try {
-      return { position, args, rsa: cachedKey(key) };
-    } catch {
-      // It fails again, and is reported, when the operation runs.
-      return [];
-    }
-  });
-  const results = precompute(
-    loaded.map(
-      ({ args, rsa }) =>
-        () =>
-          RUN[args.kind](args, rsa),
-    ),
-    (i) => running((loaded[i] as { position: number }).position),
-  );
-  const byPosition: (Precomputed | undefined)[] = [];
-  for (const [i, { position }] of loaded.entries()) byPosition[position] = results[i];
-  return byPosition;
+function outcomeOf(result: Buffer | boolean): Outcome {
+  if (typeof result !== 'boolean') return { output: result };
+  return result ? VALID : { valid: false, errors: errorQueue.drain() };
 }
 
-export function runOperations(task: OperationsTask, control: Int32Array): OperationsResult {
-  loads.count = 0;
-  const running = (position: number): void => {
-    Atomics.store(control, CONTROL.current, position);
-    Atomics.add(control, CONTROL.heartbeat, 1);
-  };
-  const items = unpackOperations(task);
-  const precomputed = items.length > 1 ? precomputeBatches(items, task.keys, running) : [];
-  // A run of operations on one key looks it up once.
-  let last: { key: KeySnapshot; rsa: core.RSA } | undefined;
-  const outcomes = items.map(({ key, args }, position): Outcome => {
-    running(position);
-    try {
-      if (last?.key !== key) {
-        // Loading may free the last key, and then fail.
-        last = undefined;
-        last = { key, rsa: cachedKey(key) };
-      }
-      const { rsa } = last;
-      const ready = precomputed[position];
-      errorQueue.drain();
-      const result = ready ? finishWith(ready, () => RUN[args.kind](args, rsa)) : RUN[args.kind](args, rsa);
-      // A copy, since a slot may hand out the same buffer each time.
-      if (typeof result !== 'boolean') return { output: Buffer.from(result) };
-      return result ? VALID : { valid: false, errors: errorQueue.drain() };
-    } catch (error) {
-      return { error: toPlain(error) };
+/** The ids of keys that changed while the task was gathered. Loading one state of a key frees the other. */
+function changedKeys(keys: readonly KeySnapshot[]): Set<string> {
+  const stamps = new Map(keys.map(({ id, stamp }) => [id, stamp]));
+  return new Set(keys.filter(({ id, stamp }) => stamps.get(id) !== stamp).map(({ id }) => id));
+}
+
+class TaskRun {
+  readonly #control: Int32Array;
+  readonly #keys: WorkerKeys;
+  readonly #multibuffer: Multibuffer;
+  readonly #operations: UnpackedOperation[];
+  readonly #changedKeys: Set<string>;
+  readonly #open = new Map<KeySnapshot, OpenKey>();
+  readonly #batches = new Map<Batcher, Waiting[]>();
+  readonly #outcomes: Outcome[];
+  readonly #batched = new Map<string, number>();
+
+  constructor(task: OperationsTask, control: Int32Array, keys: WorkerKeys, multibuffer: Multibuffer) {
+    this.#control = control;
+    this.#keys = keys;
+    this.#multibuffer = multibuffer;
+    this.#operations = unpackOperations(task);
+    this.#changedKeys = changedKeys(task.keys);
+    this.#outcomes = new Array(this.#operations.length);
+  }
+
+  run(): OperationsResult {
+    const loadsBefore = this.#keys.loads;
+    for (let position = 0; position < this.#operations.length; position++) this.#start(position);
+    for (const [batcher, batch] of this.#batches) {
+      const results = this.#exponentiateMany(batcher, batch);
+      batch.forEach((waiting, i) => void this.#finish(waiting, results[i]));
     }
-  });
-  const batched = precomputed.flatMap((ready, position) => (ready ? (items[position] as Item).key.method : []));
-  return { ...packOutcomes(outcomes), keysLoaded: loads.count, batched };
+    return { ...packOutcomes(this.#outcomes), keysLoaded: this.#keys.loads - loadsBefore, batched: [...this.#batched] };
+  }
+
+  /** Tells the watchdog whose work is in hand, so that a hang or a death is charged to that operation alone. */
+  #turnTo(position: number): void {
+    Atomics.store(this.#control, CONTROL.current, position);
+    Atomics.add(this.#control, CONTROL.heartbeat, 1);
+    errorQueue.clear();
+  }
+
+  #openKey(snapshot: KeySnapshot): OpenKey {
+    const known = this.#open.get(snapshot);
+    if (known) return known;
+    const key: OpenKey = { rsa: this.#keys.get(snapshot), private: null, public: null };
+    errorQueue.clear();
+    if (this.#operations.length === 1 || this.#changedKeys.has(snapshot.id)) return key;
+    const { method } = stateOf(key.rsa);
+    const accelerator = this.#multibuffer.acceleratorFor(method);
+    if (accelerator && canPreparePrivate(method)) key.private = accelerator;
+    else if (takesBatches(method)) key.private = method;
+    if (accelerator && canPreparePublic(method)) key.public = accelerator;
+    this.#open.set(snapshot, key);
+    return key;
+  }
+
+  /** Prepares an operation for its batch. One that has no batch runs to its end. */
+  #start(position: number): void {
+    const { key, args } = this.#operations[position] as UnpackedOperation;
+    const kind = KINDS[args.kind];
+    this.#turnTo(position);
+    try {
+      const open = this.#openKey(key);
+      const batcher = open[kind.side];
+      const operation = batcher && kind.prepare(args, open.rsa);
+      if (batcher && operation) {
+        if (!this.#batches.has(batcher)) this.#batches.set(batcher, []);
+        this.#batches.get(batcher)?.push({ position, operation });
+      } else {
+        const result = kind.run(args, open.rsa);
+        // A copy, since a slot may hand out the same buffer each time.
+        this.#outcomes[position] = outcomeOf(typeof result === 'boolean' ? result : Buffer.from(result));
+      }
+    } catch (error) {
+      this.#outcomes[position] = { error: toPlain(error) };
+    }
+  }
+
+  #exponentiateMany(batcher: Batcher, batch: Waiting[]): (Buffer | BatchResult | null | undefined)[] {
+    this.#turnTo((batch[0] as Waiting).position);
+    const operations = batch.map(({ operation }) => operation);
+    return 'exponentiate' in batcher ? batcher.exponentiate(operations) : callBatchSlot(batcher, operations);
+  }
+
+  /** An operation that its batch left out is exponentiated alone. */
+  #finish({ position, operation }: Waiting, result: Buffer | BatchResult | null | undefined): void {
+    this.#turnTo(position);
+    if (result && operation.purpose !== 'public') {
+      const { method } = (this.#operations[position] as UnpackedOperation).key;
+      this.#batched.set(method, (this.#batched.get(method) ?? 0) + 1);
+    }
+    try {
+      const block = typeof result === 'function' ? result() : (result ?? exponentiate(operation));
+      this.#outcomes[position] = outcomeOf(operation.finish(block));
+    } catch (error) {
+      this.#outcomes[position] = { error: toPlain(error) };
+    }
+  }
+}
+
+/** Runs a task. A failure is the outcome of its own operation, and of no other. */
+export function runOperations(
+  task: OperationsTask,
+  control: Int32Array,
+  keys: WorkerKeys,
+  multibuffer: Multibuffer,
+): OperationsResult {
+  return new TaskRun(task, control, keys, multibuffer).run();
 }

@@ -7,10 +7,15 @@ import { serve } from '../support/server.js';
 const ADDON = join(ROOT, 'native/build/kernel.node');
 const built = existsSync(ADDON);
 
-export const KERNEL: Need[] = [
-  { met: built, hint: 'run "node native/build.js" on x86-64 with a C++ compiler installed ("apt-get install g++")' },
-  { met: !built || Boolean(createRequire(import.meta.url)(ADDON).operate), hint: 'use a processor with AVX2' },
-];
+export const BUILT: Need = {
+  met: built,
+  hint: 'run "node native/build.js" on x86-64 with a C++ compiler installed ("apt-get install g++")',
+};
+export const BACK_ENDS = ['avx512-ifma', 'avx512f', 'avx2', 'model'];
+/** The fastest first. The model runs anywhere. */
+export const RUN_HERE = built ? BACK_ENDS.filter((name) => createRequire(import.meta.url)(ADDON)[name]) : [];
+/** Puts every operation that has company on the kernel, whatever the processor. */
+export const ON_THE_KERNEL = ['--multibuffer-force', '--multibuffer-back-end', RUN_HERE[0]];
 
 /**
  * A server with one worker, so that operations which arrive together share a task. The client spreads the calls of one
@@ -21,6 +26,7 @@ export async function batchingServer(args: string[], env?: object) {
   return {
     server,
     api: await server.connect({ transport: 'batch' }),
+    onKernel: (kind: string) => server.metric('rsad_multibuffer_operations_total', `kind="${kind}"`),
     batched: (method = 'multibuffer') => server.metric('rsad_batched_operations_total', `method="${method}"`),
   };
 }

@@ -1,6 +1,6 @@
 import { invalid } from '../../../core/arguments.js';
 import { EngineChange } from '../../../proto/generated/types/rsad/v1/EngineChange.js';
-import { describePaths, pathOf, SIZES } from '../../multibuffer/paths.js';
+import { describePath, MULTIBUFFER } from '../../multibuffer/state.js';
 import type { Services } from '../../services.js';
 import type { ServiceHandlers } from './types.js';
 
@@ -9,15 +9,12 @@ export function methodHandlers({ methods, multibuffer, pool }: Services): Servic
   return {
     ListMethods: () => ({ methods: methods.catalog.methods }),
     GetMethod: ({ name }) => ({ method: methods.method(name) }),
-    async ListEngines(_request, caller) {
-      if (SIZES.some((bits) => pathOf(multibuffer, bits) === 'undecided')) await pool.run(caller, 'measure', null);
-      return {
-        engines: engines.map((engine) => ({
-          ...engine,
-          status: engine.id === 'multibuffer' ? describePaths(multibuffer) : '',
-        })),
-      };
-    },
+    ListEngines: () => ({
+      engines: engines.map((engine) => ({
+        ...engine,
+        status: engine.id === MULTIBUFFER ? describePath(multibuffer) : '',
+      })),
+    }),
     GetEngine({ id, step }) {
       if (id === '' && step !== 0) return { engine: engines.at(step > 0 ? 0 : -1) };
       return { engine: engines[engines.indexOf(methods.engine(id)) + Math.sign(step)] };

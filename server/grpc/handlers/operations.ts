@@ -4,9 +4,10 @@ import type { Result } from '../../../proto/generated/types/rsad/v1/Result.js';
 import { MAX_BATCH } from '../../../proto/index.js';
 import type { Caller } from '../../access/principal.js';
 import type { KeyRef } from '../../keys/cache.js';
-import { createCsr } from '../../operations/csr.js';
-import { type Answer, execute, executeOne, RATE_LIMITED } from '../../operations/executor.js';
-import { signJwt } from '../../operations/jwt.js';
+import type { Answer, OperationRequest } from '../../operations/attempt.js';
+import { csrRequest } from '../../operations/csr.js';
+import { execute, executeOne, RATE_LIMITED } from '../../operations/executor.js';
+import { jwtRequest } from '../../operations/jwt.js';
 import { type AnyRequest, argumentsOf } from '../../operations/kinds.js';
 import type { OperationKind } from '../../pool/protocol.js';
 import type { Services } from '../../services.js';
@@ -17,6 +18,18 @@ const NO_KIND = rsaError(
   'ERR_R_PASSED_INVALID_ARGUMENT',
   'the operation is empty, or of a kind that this server does not know',
 );
+
+/** Null for an empty operation. */
+function requestOf(operation: Operation__Output): OperationRequest | null {
+  const { kind } = operation;
+  if (kind === 'signJwt') return operation.signJwt ? jwtRequest(operation.signJwt) : null;
+  const request = kind && operation[kind];
+  return request ? { ref: request.key, args: argumentsOf(kind, request) } : null;
+}
+
+function resultOf(id: number, { error, output, text, valid, errors, keyVersion }: Answer): Result {
+  return error ? { id, failure: toFailure(error) } : { id, output, token: text, valid, errors, keyVersion };
+}
 
 /** Starts the operations of a batch or a stream message, and calls `reply` once for each. */
 export function executeAll(
@@ -32,13 +45,13 @@ export function executeAll(
     throw rsaError('RSAD_R_INPUT_TOO_LARGE', `a batch holds at most ${MAX_BATCH} operations, not ${operations.length}`);
   services.metrics.batchSize.observe(operations.length);
   operations.forEach((operation, index) => {
-    const { id, kind, timeoutMs } = operation;
-    const answer = ({ error, output, valid, errors, keyVersion }: Answer): void =>
-      reply(error ? { id, failure: toFailure(error) } : { id, output, valid, errors, keyVersion }, index);
-    const request = kind && operation[kind];
-    if (request) execute(services, caller, request.key, argumentsOf(kind, request), timeoutMs, answer);
-    else answer({ error: NO_KIND, keyVersion: 0 });
+    const { id, timeoutMs } = operation;
+    const request = requestOf(operation);
+    if (request) execute(services, caller, request, timeoutMs, (answer) => reply(resultOf(id, answer), index));
+    else reply({ id, failure: toFailure(NO_KIND) }, index);
   });
+  // A finished RPC lives until a full collection, and would take these along into the old generation.
+  operations.length = 0;
 }
 
 export function operationHandlers(services: Services): ServiceHandlers<'OperationService' | 'DocumentService'> {
@@ -47,10 +60,11 @@ export function operationHandlers(services: Services): ServiceHandlers<'Operatio
     async (
       request: AnyRequest & { key: KeyRef | null },
       caller: Caller,
-    ): Promise<Answer & { signature?: Uint8Array }> => {
-      const answer = await executeOne(services, caller, request.key, argumentsOf(kind, request));
+    ): Promise<Result & { signature?: Uint8Array }> => {
+      const args = argumentsOf(kind, request);
+      const { output, valid, errors, keyVersion } = await executeOne(services, caller, { ref: request.key, args });
       // Each response takes the fields that it has.
-      return Object.assign(answer, { signature: answer.output });
+      return { signature: output, output, valid, errors, keyVersion };
     };
   return {
     Sign: unary('sign'),
@@ -67,19 +81,18 @@ export function operationHandlers(services: Services): ServiceHandlers<'Operatio
         let waiting = operations.length;
         executeAll(services, caller, operations, (result, index) => {
           results[index] = result;
-          if (--waiting === 0) resolve({ results });
+          waiting--;
+          if (waiting === 0) resolve({ results });
         });
-        if (operations.length === 0) resolve({ results });
-        // A finished RPC lives until a full collection, and would take these along into the old generation.
-        operations.length = 0;
+        if (results.length === 0) resolve({ results });
       }),
     async SignJwt(request, caller) {
-      const [token, keyVersion] = await signJwt(services, caller, request);
-      return { token, keyVersion };
+      const { text, keyVersion } = await executeOne(services, caller, jwtRequest(request));
+      return { token: text, keyVersion };
     },
     async CreateCsr(request, caller) {
-      const [pem, keyVersion] = await createCsr(services, caller, request);
-      return { pem, keyVersion };
+      const { text, keyVersion } = await executeOne(services, caller, csrRequest(request));
+      return { pem: text, keyVersion };
     },
   };
 }

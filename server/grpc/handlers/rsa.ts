@@ -26,8 +26,13 @@ export function rsaHandlers(services: Services): ServiceHandlers<'RsaService'> {
     UpRef: ({ key }, caller) => changeReferences(services, caller, key, 1).then(() => ({})),
     Free: ({ key }, caller) => changeReferences(services, caller, key, -1).then(() => ({})),
     RenewLeases: ({ ids }, caller) => renewLeases(services, caller, ids),
-    async GenerateKey({ key, bits, e, multiPrime, primes }, caller, send) {
-      const report = (stage: number, n: number): void => void send({ stage, n }).catch(() => {});
+    async GenerateKey({ key, bits, e, multiPrime, primes, sparseProgress }, caller, send) {
+      let reportedAt = performance.now();
+      const report = (stage: number, n: number): void => {
+        if (sparseProgress && performance.now() - reportedAt < 1000) return;
+        reportedAt = performance.now();
+        send({ stage, n }).catch(() => {});
+      };
       const input = { bits, primes: multiPrime || primes ? primes : null, e: fromWire(e) };
       const changed = await tidily(services, (made) =>
         reworkKey(services, caller, key, { action: 'GenerateKey' }, ({ record, snapshot }) => {

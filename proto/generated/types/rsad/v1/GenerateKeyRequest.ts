@@ -8,6 +8,7 @@ export interface GenerateKeyRequest {
   'e'?: (Buffer | Uint8Array | string);
   'multiPrime'?: (boolean);
   'primes'?: (number);
+  'sparseProgress'?: (boolean);
 }
 
 export interface GenerateKeyRequest__Output {
@@ -16,4 +17,5 @@ export interface GenerateKeyRequest__Output {
   'e': (Buffer);
   'multiPrime': (boolean);
   'primes': (number);
+  'sparseProgress': (boolean);
 }

@@ -8,6 +8,7 @@ import type { PublicEncryptRequest as _rsad_v1_PublicEncryptRequest, PublicEncry
 import type { PrivateDecryptRequest as _rsad_v1_PrivateDecryptRequest, PrivateDecryptRequest__Output as _rsad_v1_PrivateDecryptRequest__Output } from '../../rsad/v1/PrivateDecryptRequest.js';
 import type { PrivateEncryptRequest as _rsad_v1_PrivateEncryptRequest, PrivateEncryptRequest__Output as _rsad_v1_PrivateEncryptRequest__Output } from '../../rsad/v1/PrivateEncryptRequest.js';
 import type { PublicDecryptRequest as _rsad_v1_PublicDecryptRequest, PublicDecryptRequest__Output as _rsad_v1_PublicDecryptRequest__Output } from '../../rsad/v1/PublicDecryptRequest.js';
+import type { SignJwtRequest as _rsad_v1_SignJwtRequest, SignJwtRequest__Output as _rsad_v1_SignJwtRequest__Output } from '../../rsad/v1/SignJwtRequest.js';
 
 export interface Operation {
   'id'?: (number);
@@ -20,7 +21,8 @@ export interface Operation {
   'privateDecrypt'?: (_rsad_v1_PrivateDecryptRequest | null);
   'privateEncrypt'?: (_rsad_v1_PrivateEncryptRequest | null);
   'publicDecrypt'?: (_rsad_v1_PublicDecryptRequest | null);
-  'kind'?: "sign"|"verify"|"signPss"|"verifyPss"|"publicEncrypt"|"privateDecrypt"|"privateEncrypt"|"publicDecrypt";
+  'signJwt'?: (_rsad_v1_SignJwtRequest | null);
+  'kind'?: "sign"|"verify"|"signPss"|"verifyPss"|"publicEncrypt"|"privateDecrypt"|"privateEncrypt"|"publicDecrypt"|"signJwt";
 }
 
 export interface Operation__Output {
@@ -34,5 +36,6 @@ export interface Operation__Output {
   'privateDecrypt'?: (_rsad_v1_PrivateDecryptRequest__Output | null);
   'privateEncrypt'?: (_rsad_v1_PrivateEncryptRequest__Output | null);
   'publicDecrypt'?: (_rsad_v1_PublicDecryptRequest__Output | null);
-  'kind'?: "sign"|"verify"|"signPss"|"verifyPss"|"publicEncrypt"|"privateDecrypt"|"privateEncrypt"|"publicDecrypt";
+  'signJwt'?: (_rsad_v1_SignJwtRequest__Output | null);
+  'kind'?: "sign"|"verify"|"signPss"|"verifyPss"|"publicEncrypt"|"privateDecrypt"|"privateEncrypt"|"publicDecrypt"|"signJwt";
 }

@@ -9,6 +9,7 @@ export interface Result {
   'valid'?: (boolean);
   'keyVersion'?: (number);
   'errors'?: (number)[];
+  'token'?: (string);
 }
 
 export interface Result__Output {
@@ -18,4 +19,5 @@ export interface Result__Output {
   'valid': (boolean);
   'keyVersion': (number);
   'errors': (number)[];
+  'token': (string);
 }

@@ -1,4 +1,4 @@
-// Batches and stream messages go straight between protobufjs and their users. proto-loader would copy every
+// The messages of operations go straight between protobufjs and their users. proto-loader would copy every
 // operation and result once more on each side, which costs about as much as encoding it.
 import type { MethodDefinition, ServiceDefinition } from '@grpc/proto-loader';
 import protobuf, { type IType } from 'protobufjs';
@@ -8,8 +8,6 @@ type Codec = Pick<
   MethodDefinition<object, object>,
   'requestSerialize' | 'requestDeserialize' | 'responseSerialize' | 'responseDeserialize'
 >;
-
-const RPCS = ['Batch', 'Stream'];
 
 /** Only these messages and what they hold: resolving the whole schema again would slow every start. */
 function rootOf(schema: Schema, names: string[]): protobuf.Root {
@@ -35,11 +33,11 @@ function codecOf(request: protobuf.Type, response: protobuf.Type): Codec {
 }
 
 /** A decoded message has its defaults on its prototype, where that of a bytes field is an empty array. */
-export function useBatchCodecs(schema: Schema, service: ServiceDefinition): void {
+export function useDirectCodecs(schema: Schema, methods: ServiceDefinition): void {
   const root = rootOf(
     schema,
-    RPCS.flatMap((rpc) => [`${rpc}Request`, `${rpc}Response`]),
+    Object.keys(methods).flatMap((rpc) => [`${rpc}Request`, `${rpc}Response`]),
   );
-  for (const rpc of RPCS)
-    Object.assign(service[rpc] as object, codecOf(root.lookupType(`${rpc}Request`), root.lookupType(`${rpc}Response`)));
+  for (const [rpc, method] of Object.entries(methods))
+    Object.assign(method, codecOf(root.lookupType(`${rpc}Request`), root.lookupType(`${rpc}Response`)));
 }

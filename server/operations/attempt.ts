@@ -1,0 +1,161 @@
+// One operation on one version of a key: access check, key lookup, policy, queue, worker.
+import type { Logger } from 'pino';
+import type { RsaError } from '../../core/errors.js';
+import type { Caller } from '../access/principal.js';
+import type { KeyCache, KeyRef, LoadedKey } from '../keys/cache.js';
+import { checkPrimary, checkUsable, checkUsage } from '../keys/policy.js';
+import type { MultibufferState } from '../multibuffer/state.js';
+import type { OperationWork, Pool } from '../pool/pool.js';
+import type { Arguments, KeySnapshot, Outcome, PlainError } from '../pool/protocol.js';
+import type { VectorKind } from '../pool/task-builder.js';
+import type { Follower } from '../store/follower.js';
+import { asRsaError } from '../telemetry/unexpected.js';
+import { costOf, type Needs, needsOf, SIGN } from './kinds.js';
+import { isPredictable, vectorOf } from './scheduling.js';
+
+/** A JWT or a certificate request, ready for its signature. */
+export interface Document {
+  readonly args: Arguments;
+  /** How much memory it holds while it is queued. */
+  readonly bytes: number;
+  finish(signature: Buffer): string;
+}
+
+/** One of the eight operations, as a caller asks for it. */
+export interface PlainRequest {
+  readonly ref: KeyRef | null;
+  readonly args: Arguments;
+}
+
+/** A document names the key that signs it, so it is built only once the version is known. */
+export interface DocumentRequest {
+  readonly ref: KeyRef | null;
+  /** For the audit stream. */
+  readonly action: string;
+  build(key: LoadedKey): Document;
+}
+
+/** Anything that the executor runs. */
+export type OperationRequest = PlainRequest | DocumentRequest;
+
+/** How an operation ended. */
+export interface Answer {
+  error: PlainError | RsaError | undefined;
+  output: Uint8Array | undefined;
+  /** A signed document. */
+  text: string | undefined;
+  valid: boolean | undefined;
+  /** Why a signature is not valid. */
+  errors: number[] | undefined;
+  /** 0 unless a worker ran it. */
+  keyVersion: number;
+}
+
+/** The parts of the server that an attempt uses. */
+export interface AttemptServices {
+  readonly keys: KeyCache;
+  readonly follower: Follower | null;
+  readonly pool: Pool;
+  readonly multibuffer: MultibufferState;
+  readonly log: Logger;
+}
+
+/** The answer of an operation that no worker ran. */
+export function refusal(error: RsaError): Answer {
+  return { error, output: undefined, text: undefined, valid: undefined, errors: undefined, keyVersion: 0 };
+}
+
+/** It ends in a callback, not a promise, since it runs a hundred thousand times a second. */
+export class Attempt implements OperationWork {
+  readonly mergeable = true;
+  readonly owner: string;
+  readonly queuedAt = performance.now();
+  // These five are set when it is queued.
+  key!: KeySnapshot;
+  args!: Arguments;
+  cost = 0;
+  predictable = false;
+  vector: VectorKind | null = null;
+  /** Undefined until the key is found. */
+  loaded: LoadedKey | undefined;
+  needs: Needs = SIGN;
+  readonly #services: AttemptServices;
+  readonly #onAnswer: (answer: Answer) => void;
+  #document: Document | undefined;
+
+  constructor(
+    services: AttemptServices,
+    readonly caller: Caller,
+    readonly request: OperationRequest,
+    readonly deadline: number,
+    onAnswer: (answer: Answer) => void,
+  ) {
+    this.#services = services;
+    this.owner = caller.principal.record.id;
+    this.#onAnswer = onAnswer;
+  }
+
+  /** Makes every check, and queues the operation. The pool calls it again after a change that may forbid it. */
+  start(): void {
+    try {
+      this.#checkAccess();
+      const { ref } = this.request;
+      const atHand = ref && this.#services.keys.peek(ref, this.caller.principal);
+      if (atHand) this.#queue(atHand);
+      else this.#loadAndQueue().catch((error) => this.fail(error));
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  /** Ends it with the worker's outcome. */
+  done({ error, output, valid, errors }: Outcome): void {
+    const text = output && this.#document?.finish(output as Buffer);
+    const keyVersion = this.key.version;
+    this.#onAnswer({ error, output: this.#document ? undefined : output, text, valid, errors, keyVersion });
+  }
+
+  /** Ends it with no outcome from a worker. */
+  fail(error: unknown): void {
+    this.#onAnswer(refusal(asRsaError(error, this.#services.log)));
+  }
+
+  #checkAccess(): void {
+    const { request, caller } = this;
+    const problem = caller.principal.lapse() ?? this.#services.follower?.problem();
+    if (problem) throw problem;
+    this.needs = 'args' in request ? needsOf(request.args) : SIGN;
+    if (request.ref?.name) caller.principal.require(this.needs.action, request.ref.name);
+  }
+
+  async #loadAndQueue(): Promise<void> {
+    const { keys } = this.#services;
+    const { principal } = this.caller;
+    const restrictionsBefore = keys.restrictions;
+    const loaded = await keys.load(this.request.ref, principal);
+    // What was read may be from before a change that forbids it.
+    if (keys.restrictions !== restrictionsBefore || principal.lapse()) this.start();
+    else this.#queue(loaded);
+  }
+
+  #queue(loaded: LoadedKey): void {
+    const { request, needs } = this;
+    const { record, info } = loaded;
+    this.loaded = loaded;
+    checkUsable(record, info);
+    if (needs.usage) checkUsage(record, needs.usage);
+    if (needs.version === 'primary') checkPrimary(record, info);
+
+    if ('args' in request) {
+      this.args = request.args;
+    } else {
+      this.#document = request.build(loaded);
+      this.args = this.#document.args;
+    }
+    this.key = loaded.snapshot;
+    this.cost = costOf(needs, info, this.args.input.length + this.args.extra.length + (this.#document?.bytes ?? 0));
+    this.predictable = isPredictable(loaded);
+    this.vector = vectorOf(this.#services.multibuffer, loaded, needs.usage ? 'private' : 'public');
+    this.#services.pool.submit(this);
+  }
+}
