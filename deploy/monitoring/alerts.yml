@@ -99,6 +99,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} replaced a worker that died or hung."
 
+      - alert: RsadKernelOutOfUse
+        expr: rsad_multibuffer_failures_total > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} caught a wrong result of the multibuffer kernel, and now runs on OpenSSL."
+
       - alert: RsadAuditRecordsLost
         expr: increase(rsad_audit_dropped_total{reason="write"}[15m]) > 0
         labels: { severity: critical }
