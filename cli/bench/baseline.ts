@@ -51,7 +51,7 @@ export async function measureBaseline(
 ): Promise<Baseline> {
   const { sign, verify, command } = await opensslSpeed(bits, processes, Math.min(duration, 10), signal);
   const seconds = op.reduce(
-    (sum, [name, weight]) => sum + weight / (name === 'sign' || name === 'decrypt' ? sign : verify),
+    (sum, [name, weight]) => sum + weight / (name === 'verify' || name === 'encrypt' ? verify : sign),
     0,
   );
   return {

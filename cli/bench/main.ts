@@ -3,6 +3,8 @@ import { cpus } from 'node:os';
 import { dirname } from 'node:path';
 import { type ConnectOptions, connect, type RsadClient } from '../../client/index.js';
 import { cpuLimit } from '../../server/config/cpu-limit.js';
+import { isKernelSize } from '../../server/multibuffer/back-ends.js';
+import { MULTIBUFFER } from '../../server/multibuffer/state.js';
 import { attempt } from '../../server/start-error.js';
 import { discover } from '../discovery.js';
 import { CliError, EXIT } from '../exit-codes.js';
@@ -59,11 +61,26 @@ async function measure(
   return { label, ...load, ratio: null, ...(await workload.checkSamples()), ...recorder.figures() };
 }
 
-async function measureAll(options: ConnectOptions, flags: BenchFlags, signal: AbortSignal): Promise<Run[]> {
-  const subjects: Subject[] = [
+/** With no choice made, a temporary server's default is set beside multibuffer, for keys that its kernel takes. */
+function comparesEngines({ method, engine, plugin, bits, primes }: BenchFlags, running: boolean): boolean {
+  return !running && !method && !engine && !plugin && isKernelSize(bits) && primes === 2;
+}
+
+function subjectsOf(flags: BenchFlags, running: boolean): Subject[] {
+  if (comparesEngines(flags, running)) return [{ engine: 'openssl' }, { engine: MULTIBUFFER }];
+  const chosen = [
     ...(flags.method ?? []).map((method) => ({ method })),
     ...(flags.engine ?? []).map((engine) => ({ engine })),
   ];
+  return chosen.length > 0 ? chosen : [{}];
+}
+
+async function measureAll(
+  options: ConnectOptions,
+  flags: BenchFlags,
+  subjects: Subject[],
+  signal: AbortSignal,
+): Promise<Pick<Report, 'runs' | 'multibuffer'>> {
   // Key generation queues long, and each call holds a key.
   const levels = flags.sweep ? SWEEP : (flags.concurrency ?? [flags.op.every(([name]) => name === 'keygen') ? 4 : 256]);
   const clients: RsadClient[] = [];
@@ -72,7 +89,7 @@ async function measureAll(options: ConnectOptions, flags: BenchFlags, signal: Ab
     // With no retries, so that every refusal shows.
     while (clients.length < flags.connections)
       clients.push(await connect({ ...options, transport: flags.transport, retryMs: 0 }));
-    for (const subject of subjects.length > 0 ? subjects : [{}]) {
+    for (const subject of subjects) {
       const label = subject.method ?? subject.engine ?? 'default';
       const workload = new Workload(clients, flags, subject, signal);
       try {
@@ -86,7 +103,9 @@ async function measureAll(options: ConnectOptions, flags: BenchFlags, signal: Ab
         await workload.dispose();
       }
     }
-    return runs;
+    const usesKernel = runs.some(({ label }) => label === MULTIBUFFER);
+    const engines = usesKernel ? await clients[0]?.listEngines().catch(() => []) : [];
+    return { runs, multibuffer: engines?.find(({ id }) => id === MULTIBUFFER)?.status ?? null };
   } finally {
     for (const client of clients) await client.close();
   }
@@ -147,7 +166,8 @@ export async function bench(flags: BenchFlags, running: boolean): Promise<void> 
   const options = temporary
     ? { address: temporary.address, token: temporary.token, tls: false }
     : await discover(flags);
-  const runs = await measureAll(options, flags, interrupt.signal).finally(async () => {
+  const subjects = subjectsOf(flags, running);
+  const { runs, multibuffer } = await measureAll(options, flags, subjects, interrupt.signal).finally(async () => {
     await temporary?.stop();
     showProgress('');
   });
@@ -158,13 +178,16 @@ export async function bench(flags: BenchFlags, running: boolean): Promise<void> 
     version && !interrupt.signal.aborted ? await measureBaseline(flags, workers, version, interrupt.signal) : null;
   showProgress('');
   for (const run of runs) run.ratio = baseline && Math.round((run.opsPerSecond / baseline.opsPerSecond) * 1000) / 1000;
+  // A script that names no engine reads the default's figures, whatever is shown beside them.
+  const candidates = comparesEngines(flags, running) ? runs.filter(({ label }) => label === 'openssl') : runs;
   const report: Report = {
     work: describeWork(flags),
     server: temporary ? `A temporary server with ${workers} workers` : `The server at ${options.address}`,
     machine: `${cpus()[0]?.model.trim()}, ${cpuLimit()} CPUs, Node ${process.versions.node}`,
     durationSeconds: flags.duration,
-    ...runs.reduce((best, run) => (run.opsPerSecond > best.opsPerSecond ? run : best)),
+    ...candidates.reduce((best, run) => (run.opsPerSecond > best.opsPerSecond ? run : best)),
     baseline,
+    multibuffer,
     failures: [
       ...runs.flatMap((run) => failuresOf(run, flags)),
       ...(interrupt.signal.aborted ? ['the test was interrupted'] : []),

@@ -31,11 +31,12 @@ export function rowsOf({ runs, baseline }: Report): string[][] {
   return [headings, ...runs.map(row)];
 }
 
-export function notesOf({ runs, baseline, failures }: Report): string[] {
+export function notesOf({ runs, baseline, multibuffer, failures }: Report): string[] {
   const errors = new Map<string, number>();
   for (const [reason, count] of runs.flatMap((run) => Object.entries(run.errorsByReason)))
     errors.set(reason, (errors.get(reason) ?? 0) + count);
   return [
+    ...(multibuffer ? [`Multibuffer, for ${multibuffer}.`] : []),
     ...(baseline
       ? [`Baseline: ${formatNumber(baseline.opsPerSecond)} ops/s from "${baseline.command}" (${baseline.version}).`]
       : []),

@@ -29,7 +29,7 @@ export async function startTemporaryServer(
   // The variables of a real server must not point this one at its store. A token's are needed to test that token.
   const env = Object.fromEntries(
     Object.entries(process.env).filter(
-      ([name]) => !/^RSAD_(?!(PKCS11_(MODULE|TOKEN|PIN_FILE)|MULTIBUFFER_FORCE)$)/.test(name),
+      ([name]) => !/^RSAD_(?!(PKCS11_(MODULE|TOKEN|PIN_FILE)|MULTIBUFFER_(FORCE|BACK_END))$)/.test(name),
     ),
   );
   const command = createRequire(import.meta.url).resolve('#cli');

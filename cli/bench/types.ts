@@ -1,6 +1,6 @@
 import type { Flags } from '../remote.js';
 
-export const OPERATIONS = ['sign', 'verify', 'encrypt', 'decrypt', 'keygen'] as const;
+export const OPERATIONS = ['sign', 'jwt', 'verify', 'encrypt', 'decrypt', 'keygen'] as const;
 export type OperationName = (typeof OPERATIONS)[number];
 
 export type BenchFlags = Flags<{
@@ -62,13 +62,15 @@ export interface Baseline {
   version: string;
 }
 
-/** Its own figures are those of the fastest run. */
+/** Its own figures are those of the fastest run, of the methods and engines that were asked for. */
 export interface Report extends Run {
   work: string;
   server: string;
   machine: string;
   durationSeconds: number;
   baseline: Baseline | null;
+  /** What the multibuffer engine runs on, if it was measured. */
+  multibuffer: string | null;
   failures: string[];
   runs: Run[];
 }

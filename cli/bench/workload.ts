@@ -95,6 +95,11 @@ export class Workload {
     return client.RSA_verify_pss_mgf1(rsa, digest, c.NID_sha256, null, c.RSA_PSS_SALTLEN_DIGEST, signature);
   }
 
+  #isSignature({ publicKey }: Key, message: Buffer, signature: Buffer): boolean {
+    const padding = this.#flags.padding === 'pss' ? constants.RSA_PKCS1_PSS_PADDING : constants.RSA_PKCS1_PADDING;
+    return verify('sha256', message, { key: publicKey, padding }, signature);
+  }
+
   async prepare(): Promise<void> {
     const { keys } = this.#flags;
     const [message, digest] = [this.#messages[0] as Buffer, this.#digests[0] as Buffer];
@@ -110,16 +115,19 @@ export class Workload {
       });
     };
     await inParallel(Math.min(keys, GENERATED_KEYS), add);
-    // A copy is made on the default method, and a key in hardware cannot be copied.
+    // A key in hardware cannot be copied, and a plugin may keep something for each key that it generates.
+    const { engine, method } = this.#subject;
     const copyable =
-      !this.#subject.engine &&
-      !this.#subject.method &&
+      (!engine || engine === 'openssl' || engine === 'multibuffer') &&
+      !method &&
       (await this.#client.RSA_get0_key((this.#keys[0] as Key).rsa)).d !== null;
     await inParallel(keys - this.#keys.length, async (i) => {
       this.#signal.throwIfAborted();
       if (!copyable) return add();
       const original = this.#keys[i % GENERATED_KEYS] as Key;
-      const rsa = await this.#client.RSAPrivateKey_dup(original.rsa);
+      const rsa = await (engine
+        ? this.#client.EVP_PKEY_dup(original.rsa)
+        : this.#client.RSAPrivateKey_dup(original.rsa));
       this.#owned.add(rsa);
       this.#keys.push({ ...original, rsa });
     });
@@ -144,8 +152,16 @@ export class Workload {
     switch (this.#mix[n % this.#mix.length]) {
       case 'sign': {
         const signature = await this.#sign(client, key.rsa, digest);
-        const padding = this.#flags.padding === 'pss' ? constants.RSA_PKCS1_PSS_PADDING : constants.RSA_PKCS1_PADDING;
-        return this.#sample(() => verify('sha256', message, { key: key.publicKey, padding }, signature));
+        return this.#sample(() => this.#isSignature(key, message, signature));
+      }
+      case 'jwt': {
+        const pss = this.#flags.padding === 'pss';
+        const claims = { iss: 'https://issuer.example', sub: `user-${n}`, aud: 'bench', scope: 'read write' };
+        const jwt = await client.signJwt(key.rsa, claims, { alg: pss ? 'PS256' : 'RS256', expiresInSeconds: 300 });
+        return this.#sample(() => {
+          const end = jwt.lastIndexOf('.');
+          return this.#isSignature(key, Buffer.from(jwt.slice(0, end)), Buffer.from(jwt.slice(end + 1), 'base64url'));
+        });
       }
       case 'verify': {
         const valid = await this.#verify(client, key, this.#digests[0] as Buffer);

@@ -34,6 +34,16 @@ describeWith('a temporary server', [OPENSSL], () => {
   });
 });
 
+it('shows both engines when none is named, and keeps the default for its own figures', async () => {
+  const { status, stdout } = await rsad(['bench', ...SHORT, '--op', 'sign,jwt']);
+  const { runs, label, multibuffer } = JSON.parse(stdout);
+  expect(runs.map((run) => [run.label, run.errors, run.wrong])).toEqual([
+    ['openssl', 0, 0],
+    ['multibuffer', 0, 0],
+  ]);
+  expect([status, label, multibuffer]).toEqual([0, 'openssl', expect.stringMatching(/kernel|OpenSSL/)]);
+});
+
 it('sweeps methods side by side, catches wrong results, and writes a page that stands alone', async () => {
   const page = join(tempDir(), 'report.html');
   const args = [
