@@ -1,23 +1,12 @@
-// Key generation, and behaviour under pressure.
-import { generateKeyPairSync } from 'node:crypto';
+// Behaviour under pressure.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type * as Core from '../../core/index.js';
 import { type Flood, flood } from './flood.js';
 import { interleaved, withTester } from './tester.js';
-import { built, CPUS, clientOf, memoryMb, metric, SECONDS, type Table, timed, withServer } from './tools.js';
+import { CPUS, clientOf, memoryMb, metric, SECONDS, type Table, withServer } from './tools.js';
 
-export async function keyGeneration(table: Table): Promise<void> {
-  const core = await built<typeof Core>('core');
-  let [ours, nodes] = [0, 0];
-  for (let i = 0; i < 100; i++) {
-    ours += (await timed(() => core.RSA_generate_key_ex(core.RSA_new(), 2048)))[0];
-    nodes += (await timed(() => generateKeyPairSync('rsa', { modulusLength: 2048 })))[0];
-  }
-  table.add('Generating a 2048-bit key, mean of 100, to `generateKeyPair`', '≤ 0.5', ours / nodes);
-}
-
+/** On multibuffer, where ten times the capacity is the most that a server meets. */
 export function overload(table: Table): Promise<void> {
-  return withServer([], (server) =>
+  return withServer(['--multibuffer-all-keys'], (server) =>
     withTester(server, { inFlight: 512 }, async (steady) => {
       const client = await clientOf(server);
       await client.createKey('flooded');
@@ -27,7 +16,7 @@ export function overload(table: Table): Promise<void> {
         rate = await steady.rate();
         return rate;
       };
-      const tenfold = (): Promise<Flood> => flood(server, 'flooded', 10 * rate, 3 * SECONDS);
+      const tenfold = (): Promise<Flood> => flood(server, 'flooded', 10 * rate, SECONDS);
       for await (const [{ offered, accepted }, capacity] of interleaved(tenfold, capacityNow)) {
         table.add('Ten times the capacity offered: accepted work, to capacity', '≥ 0.8', accepted / capacity);
         table.add('The load that really reached the server, to capacity', '', offered / capacity);

@@ -2,16 +2,20 @@
 import { cpus } from 'node:os';
 import { pkcs11, postgres } from './backends.js';
 import { footprint, largeStore } from './footprint.js';
-import { generationLoad, keyGeneration, overload } from './load.js';
-import { multibuffer } from './multibuffer.js';
-import { firstRun, singleCalls, throughput, variations } from './speed.js';
+import { keyGeneration } from './generation.js';
+import { kernelTiming } from './kernel-timing.js';
+import { generationLoad, overload } from './load.js';
+import { loneCalls, unaryCalls } from './single-calls.js';
+import { firstRun, throughput, throughputOnAvx2, variations } from './speed.js';
 import { CPUS, run, Table } from './tools.js';
 
 const SECTIONS: Record<string, (table: Table) => Promise<void>> = {
   throughput,
+  throughputOnAvx2,
   firstRun,
   variations,
-  singleCalls,
+  loneCalls,
+  unaryCalls,
   keyGeneration,
   generationLoad,
   overload,
@@ -19,7 +23,7 @@ const SECTIONS: Record<string, (table: Table) => Promise<void>> = {
   largeStore,
   pkcs11,
   postgres,
-  multibuffer,
+  kernelTiming,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);

@@ -1,45 +1,96 @@
-// Throughput and latency.
-import { readdirSync, readFileSync } from 'node:fs';
+// Throughput.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { opensslSpeed } from '../../cli/bench/baseline.js';
-import type { TemporaryServer } from '../../cli/bench/temporary-server.js';
-import { interleaved, type Work, withTester } from './tester.js';
-import { CPUS, clientOf, metric, ROUNDS, run, type Table, withServer } from './tools.js';
+import { fastestOpenssl, type Rates } from './baseline.js';
+import { interleaved, openTester, type Work, withTester } from './tester.js';
+import { ROUNDS, run, type Table, withServer } from './tools.js';
 
-const PYTHON = '/usr/bin/python3';
-const OPENSSL_SECONDS = 2;
+/** CPUID's bit for AVX-512 IFMA, as OpenSSL's variable takes it away. */
+const WITHOUT_IFMA = ':~0x200000';
 
 /** Fewer in flight on large keys, so that a run still spans many batches. */
 export function signing(bits: number): Work {
-  return { bits, inFlight: bits === 2048 ? 512 : 96 };
+  return { bits, inFlight: bits === 2048 ? 512 : 256 };
 }
 
-export function opensslRate(
-  bits: number,
-  kind: 'sign' | 'verify' = 'sign',
-  processes: number = CPUS,
-): () => Promise<number> {
-  return async () => (await opensslSpeed(bits, processes, OPENSSL_SECONDS))[kind];
+interface Row {
+  name: string;
+  work: Work;
+  against: keyof Rates;
+  /** With IFMA, and with AVX2 alone. */
+  targets: [string, string];
 }
 
-export function throughput(table: Table): Promise<void> {
-  return withServer([], async (server) => {
+function rowsOf(bits: number): Row[] {
+  const work = { ...signing(bits), engine: 'multibuffer' };
+  const name = `Signing on multibuffer, ${bits} bits`;
+  if (bits > 2048) return [{ name, work: { ...work, warmUp: 3 }, against: 'sign', targets: ['≥ 2.2', '≥ 1.45'] }];
+  return [
+    { name, work, against: 'sign', targets: ['≥ 2.0', '≥ 1.3'] },
+    { name: 'JWTs on multibuffer', work: { ...work, op: [['jwt', 1]], warmUp: 4 }, against: 'sign', targets: ['', ''] },
+    {
+      name: 'Verifying on multibuffer',
+      work: { ...work, op: [['verify', 1]], inFlight: 1024, warmUp: 6 },
+      against: 'verify',
+      targets: ['≥ 0.8', '≥ 0.6'],
+    },
+    {
+      name: 'Signing on openssl',
+      work: { ...work, engine: 'openssl', warmUp: 3 },
+      against: 'sign',
+      targets: ['≥ 0.85', '≥ 0.90'],
+    },
+  ];
+}
+
+/** The rows of one size take turns between two measurements of the baseline. */
+function measureSizes(table: Table, flags: string[], suffix: string): Promise<void> {
+  const hasIfma = flags.length === 0 && readFileSync('/proc/cpuinfo', 'utf8').includes('avx512ifma');
+  return withServer(flags, async (server) => {
     for (const bits of [2048, 3072, 4096]) {
-      await withTester(server, signing(bits), async ({ rate }) => {
-        for await (const [ours, theirs] of interleaved(rate, opensslRate(bits))) {
-          if (bits === 2048) table.add('Signatures a second, 2048 bits', '', ours);
-          table.add(`Signing, ${bits} bits, to \`openssl speed -multi\``, '≥ 0.90', ours / theirs);
-        }
-      });
+      const rows = rowsOf(bits);
+      const testers = [];
+      for (const { work } of rows) testers.push(await openTester(server, work));
+      let before = await fastestOpenssl(bits);
+      for (let round = 0; round < ROUNDS; round++) {
+        const rates: number[] = [];
+        for (const tester of testers) rates.push(await tester.rate());
+        const after = await fastestOpenssl(bits);
+        rows.forEach(({ name, against, targets }, i) => {
+          const rate = rates[i] as number;
+          table.add(`${name}${suffix}: a second`, '', rate);
+          table.add(
+            `${name}${suffix}: to OpenSSL`,
+            targets[hasIfma ? 0 : 1],
+            (2 * rate) / (before[against] + after[against]),
+          );
+        });
+        if (rates[1] && rates[0]) table.add(`JWTs to plain signatures${suffix}`, '≥ 0.85', rates[1] / rates[0]);
+        before = after;
+      }
+      for (const tester of testers) await tester.close();
     }
-    await withTester(server, { op: [['verify', 1]], inFlight: 1024 }, ({ rate }) =>
-      table.addRatios(
-        'Verifying, 2048 bits, to `openssl speed -multi`',
-        '≥ 0.35',
-        interleaved(rate, opensslRate(2048, 'verify')),
-      ),
-    );
   });
+}
+
+/** Both engines, on the best back end that this processor has. */
+export function throughput(table: Table): Promise<void> {
+  return measureSizes(table, [], '');
+}
+
+/** Runs a section as on a processor with AVX2 alone. The variable reaches every OpenSSL that starts meanwhile. */
+export async function withoutIfma(section: (flags: string[], suffix: string) => Promise<void>): Promise<void> {
+  process.env.OPENSSL_ia32cap = WITHOUT_IFMA;
+  try {
+    await section(['--multibuffer-back-end', 'avx2'], ', AVX2 alone');
+  } finally {
+    delete process.env.OPENSSL_ia32cap;
+  }
+}
+
+/** The same, with AVX-512 hidden from both sides. */
+export function throughputOnAvx2(table: Table): Promise<void> {
+  return withoutIfma((flags, suffix) => measureSizes(table, flags, suffix));
 }
 
 export function variations(table: Table): Promise<void> {
@@ -70,46 +121,7 @@ export function variations(table: Table): Promise<void> {
 export async function firstRun(table: Table): Promise<void> {
   for (let round = 0; round < ROUNDS; round++) {
     const { stdout } = await run(process.execPath, [join('dist', 'cli', 'main.js'), 'bench', '--baseline', '--json']);
-    table.add('Signing, 2048 bits, from a cold start: `rsad bench --baseline`', '', JSON.parse(stdout).ratio);
+    for (const { label, ratio } of JSON.parse(stdout).runs)
+      table.add(`Signing on ${label} from a cold start: \`rsad bench --baseline\``, '', ratio);
   }
-}
-
-async function pythonCpuSeconds(server: TemporaryServer, kind: string, count: number): Promise<number> {
-  const env = { ...process.env, PYTHONPATH: server.dataDir, RSAD_ADDRESS: server.address, RSAD_TOKEN: server.token };
-  const before = await metric(server, 'process_cpu_seconds_total');
-  await run(PYTHON, ['scripts/benchmark/unary.py', kind, String(count)], { env });
-  return ((await metric(server, 'process_cpu_seconds_total')) - before) / count;
-}
-
-export function singleCalls(table: Table): Promise<void> {
-  return withServer([], async (server) => {
-    const protos = readdirSync('proto/rsad/v1').map((file) => `proto/rsad/v1/${file}`);
-    await run(PYTHON, [
-      '-m',
-      'grpc_tools.protoc',
-      '-Iproto',
-      `--python_out=${server.dataDir}`,
-      `--grpc_python_out=${server.dataDir}`,
-      ...protos,
-    ]);
-    const client = await clientOf(server);
-    await client.createKey('unary');
-    await client.close();
-    const oneSignature = async (): Promise<number> => 1 / (await opensslRate(2048, 'sign', 1)());
-    await withTester(server, { inFlight: 1 }, async ({ run }) => {
-      // Lone calls come too slowly for the usual warm-up to be enough.
-      await run({ seconds: 20 });
-      const p50 = async (): Promise<number> => (await run()).latencyMs.p50 / 1000;
-      await table.addRatios(
-        "One call at a time: p50, to OpenSSL's signing time",
-        '≤ 2',
-        interleaved(p50, oneSignature),
-      );
-    });
-    await pythonCpuSeconds(server, 'sign', 8000);
-    const cpu = (kind: string): AsyncIterable<[number, number]> =>
-      interleaved(() => pythonCpuSeconds(server, kind, 3000), oneSignature);
-    await table.addRatios("Unary RPCs from Python: server CPU a signature, to OpenSSL's", '≤ 1.25', cpu('sign'));
-    await table.addRatios('The same for an empty RPC, which is gRPC alone', '', cpu('empty'));
-  });
 }

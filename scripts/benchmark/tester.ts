@@ -8,12 +8,12 @@ import type * as Client from '../../client/index.js';
 import { built, ROUNDS, SECONDS } from './tools.js';
 
 /** V8 goes on compiling, in the tester and the server, for about this long. */
-const WARM_UP_SECONDS = 12;
+const WARM_UP_SECONDS = 8;
 /** For the queues to fill. */
-const RAMP_SECONDS = 0.7;
+const RAMP_SECONDS = 0.3;
 
 export type Work = Partial<Pick<BenchFlags, 'op' | 'bits' | 'keys'>> &
-  Subject & { inFlight: number; tls?: Client.TlsOptions };
+  Subject & { inFlight: number; tls?: Client.TlsOptions; warmUp?: number };
 
 export interface Tester {
   /** A closed loop, or with `rate` an open one. */
@@ -21,11 +21,8 @@ export interface Tester {
   rate(): Promise<number>;
 }
 
-export async function withTester<T>(
-  server: TemporaryServer,
-  work: Work,
-  use: (tester: Tester) => Promise<T>,
-): Promise<T> {
+/** A tester whose keys are made and whose code is warm. */
+export async function openTester(server: TemporaryServer, work: Work): Promise<Tester & { close(): Promise<void> }> {
   const { connect } = await built<typeof Client>('client');
   const { inFlight, tls, engine } = work;
   const options = { address: server.address, token: server.token, tls, retryMs: 0 };
@@ -42,13 +39,26 @@ export async function withTester<T>(
       throw new Error(`Calls failed: ${JSON.stringify(recorder.figures().errorsByReason)}`);
     return recorder.figures();
   };
-  try {
-    await workload.prepare();
-    await run({ seconds: WARM_UP_SECONDS });
-    return await use({ run, rate: async () => (await run()).opsPerSecond });
-  } finally {
+  const close = async (): Promise<void> => {
     await workload.dispose();
     await client.close();
+  };
+  await workload.prepare();
+  await run({ seconds: work.warmUp ?? WARM_UP_SECONDS });
+  return { run, rate: async () => (await run()).opsPerSecond, close };
+}
+
+/** Closes the tester after `use`. */
+export async function withTester<T>(
+  server: TemporaryServer,
+  work: Work,
+  use: (tester: Tester) => Promise<T>,
+): Promise<T> {
+  const tester = await openTester(server, work);
+  try {
+    return await use(tester);
+  } finally {
+    await tester.close();
   }
 }
 

@@ -7,7 +7,7 @@ import { cpuLimit } from '../../server/config/cpu-limit.js';
 
 export const CPUS: number = cpuLimit();
 export const ROUNDS: number = Number(process.env.BENCHMARK_ROUNDS ?? 7);
-export const SECONDS: number = Number(process.env.BENCHMARK_SECONDS ?? 3);
+export const SECONDS: number = Number(process.env.BENCHMARK_SECONDS ?? 2);
 export const run = promisify(execFile);
 
 /** The built package, as users have it. The name is in a variable so that type checking needs no build. */
