@@ -4,7 +4,7 @@ import { loadAddon, type NativeKernel } from '../../server/multibuffer/addon.js'
 import { addDifference, pairedDifference, type TimingClass } from './paired-timing.js';
 import type { Table } from './tools.js';
 
-const PAIRS = 2000;
+const PAIRS = 3000;
 /** For each class, so that where one key happens to lie in memory does not count as a difference. */
 const KEYS = 16;
 const [BYTES, PRIME_BYTES] = [256, 128];
@@ -23,18 +23,22 @@ function classesOf(kernel: NativeKernel): Record<'empty' | 'random' | 'control' 
   const random = (): Buffer => randomBytes(PRIME_BYTES).fill(0x7f, 0, 1);
   const [indexes, confirmed, outputs] = [new Uint16Array(2), new Uint8Array(2), Buffer.alloc(2 * BYTES)];
 
-  const classOf = (exponent: () => Buffer, inputMask: number, extra?: () => unknown): TimingClass => {
+  const classOf = (exponent: () => Buffer, inputMask: number, extra?: (startedAt: number) => void): TimingClass => {
     const keys = Array.from({ length: KEYS }, () => [keyWith(exponent)]);
     return (sample) => {
       const inputs = Buffer.from(randomFillSync(Buffer.alloc(2 * BYTES)).map((byte) => byte & inputMask));
       return () => {
+        const startedAt = performance.now();
         kernel.operate(keys[sample % KEYS] as object[], indexes, inputs, outputs, confirmed);
-        extra?.();
+        extra?.(startedAt);
       };
     };
   };
-  // About the time of two multiplications, of the 1,300 in an exponentiation.
-  const leak = (): unknown => outputs.toString('hex');
+  // A hundredth of the time. Skipping the multiplications by a window of zeros would save a fifth.
+  const leak = (startedAt: number): void => {
+    const until = performance.now() + (performance.now() - startedAt) / 100;
+    while (performance.now() < until);
+  };
   return {
     empty: classOf(one, 0),
     random: classOf(random, 0x7f),

@@ -36,7 +36,7 @@ function rowsOf(bits: number): Row[] {
     },
     {
       name: 'Signing on openssl',
-      work: { ...work, engine: 'openssl', warmUp: 3 },
+      work: { ...work, engine: 'openssl', warmUp: 4 },
       against: 'sign',
       targets: ['≥ 0.85', '≥ 0.90'],
     },

@@ -36,7 +36,7 @@ export interface LaneOptions<W> {
 
 // A task's time is counted in 2048-bit signatures on OpenSSL. Handing one over costs about half of such a signature, and
 // all of its answers wait for its last.
-const MAX_TASK_TIME = 32;
+const MAX_TASK_TIME = 48;
 /** While several principals are calling, so that a modest one is not held up by another's long tasks. */
 const MAX_SHARED_TASK_TIME = 8;
 /** A principal counts as calling for this long after its last call. */
