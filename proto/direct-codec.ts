@@ -32,6 +32,30 @@ function codecOf(request: protobuf.Type, response: protobuf.Type): Codec {
   };
 }
 
+/** The tags of `results`, and of a Result's `id` and `failure`. */
+const TAG = { results: 0x0a, id: 0x08, failure: 0x12 };
+
+/** As the response's own encoder, but a failure that many results share, as in an overload, is encoded once. */
+function resultsSerializer(root: protobuf.Root): Codec['responseSerialize'] {
+  const [Result, Failure] = [root.lookupType('Result'), root.lookupType('Failure')];
+  return (response) => {
+    const writer = protobuf.Writer.create();
+    let last: { failure: object; bytes: Uint8Array } | undefined;
+    for (const result of (response as { results: { id: number; failure?: object | null }[] }).results) {
+      const { id, failure } = result;
+      writer.uint32(TAG.results).fork();
+      if (failure) {
+        if (last?.failure !== failure) last = { failure, bytes: Failure.encode(failure).finish() };
+        writer.uint32(TAG.id).uint32(id).uint32(TAG.failure).bytes(last.bytes);
+      } else {
+        Result.encode(result, writer);
+      }
+      writer.ldelim();
+    }
+    return writer.finish() as Buffer;
+  };
+}
+
 /** A decoded message has its defaults on its prototype, where that of a bytes field is an empty array. */
 export function useDirectCodecs(schema: Schema, methods: ServiceDefinition): void {
   const root = rootOf(
@@ -40,4 +64,6 @@ export function useDirectCodecs(schema: Schema, methods: ServiceDefinition): voi
   );
   for (const [rpc, method] of Object.entries(methods))
     Object.assign(method, codecOf(root.lookupType(`${rpc}Request`), root.lookupType(`${rpc}Response`)));
+  for (const method of [methods.Batch, methods.Stream])
+    Object.assign(method as object, { responseSerialize: resultsSerializer(root) });
 }

@@ -2,6 +2,7 @@
 // ready-made batch again and again, whatever the answers.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, credentials, Metadata } from '@grpc/grpc-js';
+import protobuf from 'protobufjs';
 import type { TemporaryServer } from '../../cli/bench/temporary-server.js';
 import { NID_sha256 } from '../../core/constants.js';
 import { MAX_BATCH, rpcDefinition } from '../../proto/index.js';
@@ -12,6 +13,22 @@ export interface Flood {
   accepted: number;
 }
 
+/** A signature is longer than this, and a refusal shorter. */
+const SIGNATURE_BYTES = 256;
+
+/** Decoding every result would take a core's quarter from the server. */
+function countResults(reply: Buffer): Flood {
+  const counts = { offered: 0, accepted: 0 };
+  for (const reader = protobuf.Reader.create(reply); reader.pos < reader.len; ) {
+    reader.uint32();
+    const length = reader.uint32();
+    reader.skip(length);
+    counts.offered++;
+    if (length > SIGNATURE_BYTES) counts.accepted++;
+  }
+  return counts;
+}
+
 /** Counts the answers of `seconds`, after as long a ramp, in which the server's queue fills. */
 export async function flood(
   { address, token }: TemporaryServer,
@@ -19,7 +36,7 @@ export async function flood(
   rate: number,
   seconds: number,
 ): Promise<Flood> {
-  const { path, requestSerialize, responseDeserialize } = rpcDefinition('Batch');
+  const { path, requestSerialize } = rpcDefinition('Batch');
   const sign = { key: { name: key }, hash: NID_sha256, digest: Buffer.alloc(32) };
   const batch = requestSerialize({ operations: Array(MAX_BATCH).fill({ sign }) });
   const client = new Client(address, credentials.createInsecure());
@@ -33,7 +50,7 @@ export async function flood(
     client.makeUnaryRequest(
       path,
       () => batch,
-      responseDeserialize,
+      countResults,
       null,
       metadata,
       { deadline: Date.now() + 60_000 },
@@ -41,8 +58,8 @@ export async function flood(
         if (!reply) throw error;
         unanswered--;
         if (elapsed() < seconds || elapsed() > 2 * seconds) return;
-        offered += reply.results.length;
-        accepted += reply.results.filter(({ failure }) => !failure).length;
+        offered += reply.offered;
+        accepted += reply.accepted;
       },
     );
   }

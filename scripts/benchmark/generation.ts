@@ -2,7 +2,7 @@
 import { node24Path } from './baseline.js';
 import { withoutIfma } from './speed.js';
 import { interleaved } from './tester.js';
-import { clientOf, run, type Table, timed, withServer } from './tools.js';
+import { clientOf, metric, ROUNDS, run, type Table, timed, withServer } from './tools.js';
 
 const KEYS = 30;
 const WARM_UP_KEYS = 150;
@@ -24,6 +24,8 @@ async function onMultibuffer(table: Table, flags: string[], suffix: string): Pro
       return ms / count;
     };
     await meanMs(WARM_UP_KEYS);
+    const workerSeconds = (): Promise<number> => metric(server, 'rsad_worker_busy_seconds_total{lane="background"}');
+    const before = await workerSeconds();
     for await (const [ms, nodeMs] of interleaved(meanMs, () => inProcess(node24, 'node'))) {
       table.add(`Generating a key on multibuffer${suffix}, in ms`, '', ms);
       table.add(
@@ -32,6 +34,8 @@ async function onMultibuffer(table: Table, flags: string[], suffix: string): Pro
         ms / nodeMs,
       );
     }
+    const searchMs = (1000 * ((await workerSeconds()) - before)) / (ROUNDS * 2 * KEYS);
+    table.add(`Generating a key on multibuffer${suffix}: the worker's share, in ms`, '', searchMs);
     await client.close();
   });
 }

@@ -20,7 +20,8 @@ export const RATE_LIMITED: RsaError = new RsaError(
   { retryAfterMs: 250 },
 );
 
-function record({ metrics, audit }: ExecutorServices, attempt: Attempt, answer: Answer): void {
+/** Counts an operation's end, and writes its audit record. */
+export function record({ metrics, audit }: ExecutorServices, attempt: Attempt, answer: Answer): void {
   const { caller, request, loaded, queuedAt } = attempt;
   // A document that was refused before it was built has no arguments.
   const kind = 'args' in request ? request.args.kind : (attempt.args?.kind ?? 'sign');
@@ -36,12 +37,12 @@ export function execute(
   caller: Caller,
   request: OperationRequest,
   timeoutMs: number,
-  reply: (answer: Answer) => void,
+  reply: (answer: Answer, attempt: Attempt) => void,
 ): void {
   const deadline = timeoutMs ? Math.min(caller.deadline, Date.now() + timeoutMs) : caller.deadline;
   const finish = (answer: Answer): void => {
     record(services, attempt, answer);
-    reply(answer);
+    reply(answer, attempt);
   };
   const attempt = new Attempt(services, caller, request, deadline, (answer) => {
     if (deservesSearch(answer, attempt)) void searchVersions(services, attempt, answer).then(finish);

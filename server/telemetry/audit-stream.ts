@@ -53,7 +53,7 @@ export class AuditStream {
   ): void {
     if (!this.#on) return;
     if (principal ? outcome === 'RSAD_R_OVERLOADED' && !this.#overloads.take() : !this.#anonymous.take()) {
-      this.#metrics.auditDropped.inc({ reason: 'flood' });
+      this.#metrics.auditDropped.flood++;
       return;
     }
     // The operations of a batch mostly differ only in their time, so the last line's text is kept.
@@ -94,7 +94,7 @@ export class AuditStream {
       (this.#file ?? this.#logging).write(`${lines.join('\n')}\n`);
       this.#failing = false;
     } catch (error) {
-      this.#metrics.auditDropped.inc({ reason: 'write' }, lines.length);
+      this.#metrics.auditDropped.write += lines.length;
       if (!this.#failing) this.#logging.log.error({ error: inWords(error) }, 'cannot write the audit stream');
       this.#failing = true;
     }

@@ -40,6 +40,7 @@ export class Metrics {
   /** Plain numbers, since they change on every operation. They are copied when the metrics are read. */
   readonly keyLookups = { hit: 0, miss: 0 };
   readonly workerKeyLookups = { hit: 0, miss: 0 };
+  readonly auditDropped = { write: 0, flood: 0 };
   readonly #lanes = new Map<string, () => LaneState>();
   readonly #busyMs = new Map<string, number>();
   readonly #requests = new Map<string, Map<string, number>>();
@@ -53,7 +54,6 @@ export class Metrics {
     'Workers that died or hung, and were replaced.',
     ['lane'],
   );
-  readonly auditDropped = this.#counter('rsad_audit_dropped_total', 'Audit records that were not written.', ['reason']);
   readonly batched = this.#counter(
     'rsad_batched_operations_total',
     "Private operations that a method's batch slot or the kernel did.",
@@ -83,7 +83,9 @@ export class Metrics {
       ),
     );
     for (const lane of ['operations', 'background']) this.workerRestarts.inc({ lane }, 0);
-    for (const reason of ['write', 'flood']) this.auditDropped.inc({ reason }, 0);
+    this.#computed(Counter, 'rsad_audit_dropped_total', 'Audit records that were not written.', ['reason'], () =>
+      Object.entries(this.auditDropped).map(([reason, count]) => [{ reason }, count]),
+    );
     this.#computed(
       Counter,
       'rsad_operation_errors_total',

@@ -4,9 +4,9 @@ import type { Result } from '../../../proto/generated/types/rsad/v1/Result.js';
 import { MAX_BATCH } from '../../../proto/index.js';
 import type { Caller } from '../../access/principal.js';
 import type { KeyRef } from '../../keys/cache.js';
-import type { Answer, OperationRequest } from '../../operations/attempt.js';
+import type { Answer, Attempt, OperationRequest } from '../../operations/attempt.js';
 import { csrRequest } from '../../operations/csr.js';
-import { execute, executeOne, RATE_LIMITED } from '../../operations/executor.js';
+import { execute, executeOne, RATE_LIMITED, record } from '../../operations/executor.js';
 import { jwtRequest } from '../../operations/jwt.js';
 import { type AnyRequest, argumentsOf } from '../../operations/kinds.js';
 import type { OperationKind } from '../../pool/protocol.js';
@@ -27,6 +27,15 @@ function requestOf(operation: Operation__Output): OperationRequest | null {
   return request ? { ref: request.key, args: argumentsOf(kind, request) } : null;
 }
 
+/** Whether they are of one kind, on one key. */
+function areAlike(a: Operation__Output, b: Operation__Output): boolean {
+  const kind = b.kind as 'sign';
+  const [first, second] = [a[kind]?.key, b[kind]?.key];
+  return (
+    Boolean(first) && first?.name === second?.name && first?.id === second?.id && first?.version === second?.version
+  );
+}
+
 function resultOf(id: number, { error, output, text, valid, errors, keyVersion }: Answer): Result {
   return error ? { id, failure: toFailure(error) } : { id, output, token: text, valid, errors, keyVersion };
 }
@@ -44,11 +53,24 @@ export function executeAll(
   if (tooMany)
     throw rsaError('RSAD_R_INPUT_TOO_LARGE', `a batch holds at most ${MAX_BATCH} operations, not ${operations.length}`);
   services.metrics.batchSize.observe(operations.length);
+  // Under a flood, refusals are most of the work. So once one operation finds no room, its like are not tried.
+  let refused: { operation: Operation__Output; answer: Answer; attempt: Attempt } | undefined;
   operations.forEach((operation, index) => {
     const { id, timeoutMs } = operation;
+    if (refused && areAlike(operation, refused.operation)) {
+      record(services, refused.attempt, refused.answer);
+      reply(resultOf(id, refused.answer), index);
+      return;
+    }
     const request = requestOf(operation);
-    if (request) execute(services, caller, request, timeoutMs, (answer) => reply(resultOf(id, answer), index));
-    else reply({ id, failure: toFailure(NO_KIND) }, index);
+    if (!request) {
+      reply({ id, failure: toFailure(NO_KIND) }, index);
+      return;
+    }
+    execute(services, caller, request, timeoutMs, (answer, attempt) => {
+      if (answer.error?.code === 'RSAD_R_OVERLOADED') refused = { operation, answer, attempt };
+      reply(resultOf(id, answer), index);
+    });
   });
   // A finished RPC lives until a full collection, and would take these along into the old generation.
   operations.length = 0;
@@ -82,7 +104,10 @@ export function operationHandlers(services: Services): ServiceHandlers<'Operatio
         executeAll(services, caller, operations, (result, index) => {
           results[index] = result;
           waiting--;
-          if (waiting === 0) resolve({ results });
+          if (waiting > 0) return;
+          resolve({ results });
+          // Once they are sent, and for the same reason as the operations.
+          setImmediate(() => results.splice(0));
         });
         if (results.length === 0) resolve({ results });
       }),
