@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { messageOf, RsaError } from '../core/errors.js';
+import { messageOf, RsaError } from '../core/errors/rsa-error.js';
 import { StartError } from '../server/start-error.js';
 import { addAdminCommands } from './commands/admin.js';
 import { addBench } from './commands/bench.js';

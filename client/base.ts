@@ -1,8 +1,8 @@
-import { asFunction, orNull } from '../core/arguments.js';
-import { callUser } from '../core/callbacks.js';
-import { ErrorQueue } from '../core/error-queue.js';
-import { RsaError } from '../core/errors.js';
-import * as reasons from '../core/reasons.js';
+import { ErrorQueue } from '../core/errors/error-queue.js';
+import * as reasons from '../core/errors/reasons.js';
+import { RsaError } from '../core/errors/rsa-error.js';
+import { asFunction, orNull } from '../core/util/arguments.js';
+import { callUser } from '../core/util/callbacks.js';
 import type { Operation } from '../proto/generated/types/rsad/v1/Operation.js';
 import type { Request } from '../proto/index.js';
 import { Catalog } from './catalog.js';

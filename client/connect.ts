@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { invalid } from '../core/arguments.js';
-import { fail } from '../core/error-queue.js';
-import { messageOf } from '../core/errors.js';
+import { fail } from '../core/errors/error-queue.js';
+import { messageOf } from '../core/errors/rsa-error.js';
+import { invalid } from '../core/util/arguments.js';
 import { DEFAULT_ADDRESS } from '../proto/index.js';
 import { AdminMethods } from './admin-methods.js';
 import { asDuration, Connection } from './connection.js';

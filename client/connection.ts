@@ -8,9 +8,9 @@ import {
   type StatusObject,
   status,
 } from '@grpc/grpc-js';
-import { invalid } from '../core/arguments.js';
-import { RsaError } from '../core/errors.js';
-import { MAX_TIMER_MS } from '../core/limits.js';
+import { RsaError } from '../core/errors/rsa-error.js';
+import { invalid } from '../core/util/arguments.js';
+import { MAX_TIMER_MS } from '../core/util/limits.js';
 import {
   type ReceivedResponse,
   type Request,

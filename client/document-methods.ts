@@ -1,5 +1,5 @@
-import { invalid } from '../core/arguments.js';
-import { RsaError } from '../core/errors.js';
+import { RsaError } from '../core/errors/rsa-error.js';
+import { invalid } from '../core/util/arguments.js';
 import { Encoding } from '../proto/generated/types/rsad/v1/Encoding.js';
 import type { KeyRef } from '../proto/generated/types/rsad/v1/KeyRef.js';
 import type { OperationOptions } from './base.js';

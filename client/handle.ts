@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
-import { invalid } from '../core/arguments.js';
-import { fail } from '../core/error-queue.js';
+import { fail } from '../core/errors/error-queue.js';
+import { invalid } from '../core/util/arguments.js';
 import type { KeyRef, KeyRef__Output } from '../proto/generated/types/rsad/v1/KeyRef.js';
 
 interface HandleState {

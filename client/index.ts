@@ -1,6 +1,5 @@
 // The public API of `rsad/client`. Every name here is a promise to users.
-export * from '../core/constants.js';
-export { RsaError } from '../core/errors.js';
+
 export {
   ERR_error_string,
   ERR_GET_LIB,
@@ -8,7 +7,9 @@ export {
   ERR_lib_error_string,
   ERR_reason_error_string,
   type ErrorCode,
-} from '../core/reasons.js';
+} from '../core/errors/reasons.js';
+export { RsaError } from '../core/errors/rsa-error.js';
+export * from '../core/util/constants.js';
 export type { Usage } from '../proto/values.js';
 export type { AuditEvent, AuditVerdict, PrincipalInfo, PrincipalOptions } from './admin-methods.js';
 export type { OperationOptions, ProgressCallback } from './base.js';

@@ -1,7 +1,17 @@
 // Conversions between arguments and message fields. They refuse what protobuf would silently coerce.
-import { asBignum, asBignums, asBytes, asFlags, asInt, asPassphrase, asString, invalid } from '../core/arguments.js';
-import { toBigInt, toBytes } from '../core/bignum.js';
-import { fail } from '../core/error-queue.js';
+
+import { fail } from '../core/errors/error-queue.js';
+import {
+  asBignum,
+  asBignums,
+  asBytes,
+  asFlags,
+  asInt,
+  asPassphrase,
+  asString,
+  invalid,
+} from '../core/util/arguments.js';
+import { toBigInt, toBytes } from '../core/util/bignum.js';
 
 export { asFlags as flags, asInt as int, asString as string };
 

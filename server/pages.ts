@@ -1,4 +1,4 @@
-import { invalid } from '../core/arguments.js';
+import { invalid } from '../core/util/arguments.js';
 import type { Sealer } from './store/sealer.js';
 
 const DEFAULT_SIZE = 100;

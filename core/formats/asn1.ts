@@ -1,8 +1,8 @@
 // A thin layer over asn1js: readers that fail with an RsaError, and short names for its builders.
 import * as asn1 from 'asn1js';
-import { MAX_BIGNUM_BITS } from '../arguments.js';
-import { toBigInt, toBytes } from '../bignum.js';
-import { fail } from '../error-queue.js';
+import { fail } from '../errors/error-queue.js';
+import { MAX_BIGNUM_BITS } from '../util/arguments.js';
+import { toBigInt, toBytes } from '../util/bignum.js';
 
 export type Node = asn1.AsnType;
 

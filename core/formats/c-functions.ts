@@ -1,12 +1,13 @@
 // The d2i, i2d and PEM functions. A BIO or FILE is bytes: passed in to read, and returned from a write.
-import { asPassphrase, asString, invalid, orNull } from '../arguments.js';
-import { completeKey } from '../complete-key.js';
-import { fail } from '../error-queue.js';
-import { type RSA, stateOf } from '../key.js';
-import { keyFrom } from '../life-cycle.js';
-import { isPrivate, type Material } from '../material.js';
-import { modulusOf } from '../modulus.js';
-import { decodeText } from '../text.js';
+
+import { fail } from '../errors/error-queue.js';
+import { completeKey } from '../key/complete-key.js';
+import { type RSA, stateOf } from '../key/key.js';
+import { keyFrom } from '../key/life-cycle.js';
+import { isPrivate, type Material } from '../key/material.js';
+import { modulusOf } from '../key/modulus.js';
+import { asPassphrase, asString, invalid, orNull } from '../util/arguments.js';
+import { decodeText } from '../util/text.js';
 import { children, isSequence, parse } from './asn1.js';
 import { decodePkcs8, decodeSpki, encodeSpki } from './key-info.js';
 import { encodeEncryptedPem, readPem, writePem } from './pem.js';

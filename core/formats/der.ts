@@ -1,6 +1,6 @@
 // Tells the DER forms of a key apart by their shape, so that a wrong PEM label or file name does no harm.
-import { fail } from '../error-queue.js';
-import type { Material } from '../material.js';
+import { fail } from '../errors/error-queue.js';
+import type { Material } from '../key/material.js';
 import * as der from './asn1.js';
 import { decodeEncryptedPkcs8 } from './encrypted-pkcs8.js';
 import { decodePkcs8, decodeSpki, notRsa } from './key-info.js';

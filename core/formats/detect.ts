@@ -1,7 +1,7 @@
 // Finds the one key in a file, whatever its format and whatever it was wrapped in on the way.
-import { fail } from '../error-queue.js';
-import { isPrivate, type Material } from '../material.js';
-import { decodeText } from '../text.js';
+import { fail } from '../errors/error-queue.js';
+import { isPrivate, type Material } from '../key/material.js';
+import { decodeText } from '../util/text.js';
 import { checkDerSize, malformed, parse, tryParse } from './asn1.js';
 import { decodeDer, mayBeEncrypted } from './der.js';
 import { decodeJwk } from './jwk.js';

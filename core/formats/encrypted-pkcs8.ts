@@ -1,6 +1,6 @@
 // EncryptedPrivateKeyInfo (RFC 5958, section 3) under the schemes of RFC 8018, RFC 7914 and RFC 7292.
 import { createCipheriv, createPrivateKey, pbkdf2Sync, randomBytes } from 'node:crypto';
-import type { Material } from '../material.js';
+import type { Material } from '../key/material.js';
 import * as der from './asn1.js';
 import { decodePkcs8, encodePkcs8 } from './key-info.js';
 import {

@@ -1,12 +1,12 @@
 // JSON Web Keys (RFC 7517; RFC 7518, 6.3). Read here because node:crypto refuses a key with only n, e and d, and
 // drops the primes in "oth".
 import { createHash } from 'node:crypto';
-import { MAX_BIGNUM_BITS } from '../arguments.js';
-import { product, toBigInt, toBytes } from '../bignum.js';
-import { fail } from '../error-queue.js';
-import { quote } from '../errors.js';
-import { EMPTY, MAX_PRIMES, type Material, primesOf } from '../material.js';
-import { modulusOf } from '../modulus.js';
+import { fail } from '../errors/error-queue.js';
+import { quote } from '../errors/rsa-error.js';
+import { EMPTY, MAX_PRIMES, type Material, primesOf } from '../key/material.js';
+import { modulusOf } from '../key/modulus.js';
+import { MAX_BIGNUM_BITS } from '../util/arguments.js';
+import { product, toBigInt, toBytes } from '../util/bignum.js';
 import { notRsa } from './key-info.js';
 import { fromBase64 } from './pem.js';
 

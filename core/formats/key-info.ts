@@ -1,11 +1,11 @@
 // The wrappers that name a key's algorithm: SubjectPublicKeyInfo (RFC 5280) and PrivateKeyInfo (PKCS #8, RFC 5958).
 import { createHash } from 'node:crypto';
-import { completeKey } from '../complete-key.js';
-import { NID_sha1 } from '../constants.js';
-import { fail } from '../error-queue.js';
-import { HASHES, paddingHash } from '../hashes.js';
-import type { Material, PssOnly } from '../material.js';
-import { modulusOf } from '../modulus.js';
+import { fail } from '../errors/error-queue.js';
+import { completeKey } from '../key/complete-key.js';
+import type { Material, PssOnly } from '../key/material.js';
+import { modulusOf } from '../key/modulus.js';
+import { NID_sha1 } from '../util/constants.js';
+import { HASHES, paddingHash } from '../util/hashes.js';
 import * as der from './asn1.js';
 import { decodePkcs1Private, decodePkcs1Public, encodePkcs1Private, encodePkcs1Public } from './pkcs1.js';
 

@@ -1,12 +1,12 @@
 // OpenSSH's key formats (its PROTOCOL.key, and RFC 4253, 6.6).
 import { createRequire } from 'node:module';
 import type * as Sshpk from 'sshpk';
-import { MAX_BIGNUM_BITS } from '../arguments.js';
-import { toBigInt, toBytes } from '../bignum.js';
-import { fail } from '../error-queue.js';
-import { quote } from '../errors.js';
-import { EMPTY, type Material } from '../material.js';
-import { modulusOf } from '../modulus.js';
+import { fail } from '../errors/error-queue.js';
+import { quote } from '../errors/rsa-error.js';
+import { EMPTY, type Material } from '../key/material.js';
+import { modulusOf } from '../key/modulus.js';
+import { MAX_BIGNUM_BITS } from '../util/arguments.js';
+import { toBigInt, toBytes } from '../util/bignum.js';
 import { malformed } from './asn1.js';
 import { notRsa } from './key-info.js';
 import {

@@ -1,4 +1,4 @@
-import { fail } from '../error-queue.js';
+import { fail } from '../errors/error-queue.js';
 
 export type Passphrase = Buffer | null;
 

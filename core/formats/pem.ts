@@ -1,8 +1,8 @@
 // PEM (RFC 7468 and, for its encryption headers, RFC 1421), as it looks after editors, shells and YAML have had it.
 import { createDecipheriv, createHash, createPrivateKey, getCipherInfo, getCiphers } from 'node:crypto';
-import { fail } from '../error-queue.js';
-import { quote } from '../errors.js';
-import type { Material } from '../material.js';
+import { fail } from '../errors/error-queue.js';
+import { quote } from '../errors/rsa-error.js';
+import type { Material } from '../key/material.js';
 import { isSequence, type Node, tryParse } from './asn1.js';
 import { decodeDer } from './der.js';
 import { cannotDecrypt, OPENSSL_PKEY, type Passphrase, unsupportedCipher } from './passphrase.js';

@@ -1,5 +1,5 @@
 // RSAPublicKey and RSAPrivateKey (RFC 8017, A.1).
-import { EMPTY, type FullMaterial, type Material } from '../material.js';
+import { EMPTY, type FullMaterial, type Material } from '../key/material.js';
 import { children, encode, integer, integerOf, malformed, type Node, sequence } from './asn1.js';
 
 export function encodePkcs1Public({ n, e }: { n: bigint; e: bigint }): Buffer {

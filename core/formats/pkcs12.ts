@@ -1,7 +1,7 @@
 // Finds the private key in a PKCS #12 file (RFC 7292). The certificates stay encrypted, so their cipher does not
 // matter. The file's MAC is not checked: the key has its own encryption, and an import checks its numbers.
-import { fail } from '../error-queue.js';
-import type { Material } from '../material.js';
+import { fail } from '../errors/error-queue.js';
+import type { Material } from '../key/material.js';
 import * as der from './asn1.js';
 import { decodeEncryptedPkcs8 } from './encrypted-pkcs8.js';
 import { decodePkcs8 } from './key-info.js';

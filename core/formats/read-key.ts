@@ -1,9 +1,9 @@
-import { asBytes, asPassphrase, orNull } from '../arguments.js';
-import { completeKey } from '../complete-key.js';
-import type { RSA } from '../key.js';
-import { keyFrom } from '../life-cycle.js';
-import { checkKeyFileSize } from '../limits.js';
-import { hasCrt, type Material } from '../material.js';
+import { completeKey } from '../key/complete-key.js';
+import type { RSA } from '../key/key.js';
+import { keyFrom } from '../key/life-cycle.js';
+import { hasCrt, type Material } from '../key/material.js';
+import { asBytes, asPassphrase, orNull } from '../util/arguments.js';
+import { checkKeyFileSize } from '../util/limits.js';
 import { detectKey } from './detect.js';
 
 export interface ReadKeyOptions {

@@ -1,4 +1,4 @@
-import { fail } from '../error-queue.js';
+import { fail } from '../errors/error-queue.js';
 
 /** Refuses a message longer than the `room` that a padding leaves for it. */
 export function checkRoom(message: Buffer, room: number): void {

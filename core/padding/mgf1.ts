@@ -1,4 +1,4 @@
-import { digestOf, type Hash } from '../hashes.js';
+import { digestOf, type Hash } from '../util/hashes.js';
 
 /** XORs MGF1(seed, target.length) into target (RFC 8017, B.2.1). */
 export function xorMgf1(target: Buffer, seed: Buffer, hash: Hash): void {

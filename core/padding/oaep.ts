@@ -1,7 +1,7 @@
 import { randomFillSync } from 'node:crypto';
-import { NID_sha1 } from '../constants.js';
-import { fail } from '../error-queue.js';
-import { digestOf, type Hash, paddingHash } from '../hashes.js';
+import { fail } from '../errors/error-queue.js';
+import { NID_sha1 } from '../util/constants.js';
+import { digestOf, type Hash, paddingHash } from '../util/hashes.js';
 import { checkRoom, copyOf } from './block.js';
 import { equal, isZero, select } from './constant-time.js';
 import { xorMgf1 } from './mgf1.js';

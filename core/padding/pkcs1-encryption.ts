@@ -1,6 +1,6 @@
 import { createHmac, randomFillSync, randomInt } from 'node:crypto';
-import { RSA_PKCS1_PADDING_SIZE } from '../constants.js';
-import { fail } from '../error-queue.js';
+import { fail } from '../errors/error-queue.js';
+import { RSA_PKCS1_PADDING_SIZE } from '../util/constants.js';
 import { checkRoom, copyOf } from './block.js';
 import { equal, isZero, lessThan, select } from './constant-time.js';
 

@@ -1,6 +1,6 @@
-import { RSA_PKCS1_PADDING_SIZE } from '../constants.js';
-import { fail } from '../error-queue.js';
-import type { ErrorCode } from '../reasons.js';
+import { fail } from '../errors/error-queue.js';
+import type { ErrorCode } from '../errors/reasons.js';
+import { RSA_PKCS1_PADDING_SIZE } from '../util/constants.js';
 import { checkRoom } from './block.js';
 
 /** EMSA-PKCS1-v1_5 (RFC 8017, 9.2) from step 3. */

@@ -1,7 +1,7 @@
 import { randomFillSync } from 'node:crypto';
-import { RSA_PSS_SALTLEN_AUTO, RSA_PSS_SALTLEN_DIGEST, RSA_PSS_SALTLEN_MAX } from '../constants.js';
-import { fail } from '../error-queue.js';
-import { digestOf, type Hash } from '../hashes.js';
+import { fail } from '../errors/error-queue.js';
+import { RSA_PSS_SALTLEN_AUTO, RSA_PSS_SALTLEN_DIGEST, RSA_PSS_SALTLEN_MAX } from '../util/constants.js';
+import { digestOf, type Hash } from '../util/hashes.js';
 import { xorMgf1 } from './mgf1.js';
 
 export interface PssParameters {

@@ -1,4 +1,4 @@
-import { toBigInt, toBytes } from '../bignum.js';
+import { toBigInt, toBytes } from '../util/bignum.js';
 import { checkRoom } from './block.js';
 import { badBlock } from './pkcs1-signature.js';
 

@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { decodeText } from '../../core/text.js';
+import { decodeText } from '../../core/util/text.js';
 import type { Settings } from '../config/settings.js';
 import { dataFiles } from '../data-dir.js';
 import { readSmallFile, writePrivateFile } from '../files.js';

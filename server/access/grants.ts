@@ -1,5 +1,5 @@
-import { invalid } from '../../core/arguments.js';
-import { quote } from '../../core/errors.js';
+import { quote } from '../../core/errors/rsa-error.js';
+import { invalid } from '../../core/util/arguments.js';
 
 /** `method` is matched against the name of a method or the id of an engine; the others against a key's name. */
 export const ACTIONS = [

@@ -1,4 +1,4 @@
-import { quote, type RsaError, rsaError } from '../../core/errors.js';
+import { quote, type RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import { checkName } from '../names.js';
 import type { PrincipalRecord } from '../store/principal-rows.js';
 import { type Action, Grants } from './grants.js';

@@ -1,7 +1,7 @@
 // Adding and removing principals.
 import { randomUUID } from 'node:crypto';
-import { invalid } from '../../core/arguments.js';
-import { quote, rsaError } from '../../core/errors.js';
+import { quote, rsaError } from '../../core/errors/rsa-error.js';
+import { invalid } from '../../core/util/arguments.js';
 import { checkName } from '../names.js';
 import {
   certificateCredential,

@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
-import { quote } from '../../core/errors.js';
-import { decodeText } from '../../core/text.js';
+import { quote } from '../../core/errors/rsa-error.js';
+import { decodeText } from '../../core/util/text.js';
 import { formatAddress, isLoopback } from '../../proto/address.js';
 import { readSmallFile } from '../files.js';
 import { attempt, StartError } from '../start-error.js';

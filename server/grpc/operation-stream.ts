@@ -1,8 +1,8 @@
 // One open Stream call. It reads only while it has room, so a client that floods it, or stops reading, is held
 // back by HTTP/2's flow control and costs no memory.
 import type { ServerDuplexStream } from '@grpc/grpc-js';
-import { RsaError, rsaError } from '../../core/errors.js';
-import { MAX_TIMER_MS } from '../../core/limits.js';
+import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import { MAX_TIMER_MS } from '../../core/util/limits.js';
 import type { Result } from '../../proto/generated/types/rsad/v1/Result.js';
 import type { ReceivedRequest, Response } from '../../proto/index.js';
 import { type Caller, EXPIRED } from '../access/principal.js';

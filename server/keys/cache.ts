@@ -1,6 +1,6 @@
 // Keeps the store off the hot path: an operation on a key that was used before costs no query.
 import { LRUCache } from 'lru-cache';
-import { quote, rsaError } from '../../core/errors.js';
+import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import type { Principal } from '../access/principal.js';
 import type { KeySnapshot } from '../pool/protocol.js';
 import { findKey, findVersion, listVersions } from '../store/key-rows.js';

@@ -1,5 +1,5 @@
 // The two ways in which a stored key changes: inside one transaction, or by way of a worker.
-import { rsaError } from '../../core/errors.js';
+import { rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
 import { writeFor } from '../access/writes.js';
 import type { KeyDump } from '../pool/protocol.js';

@@ -1,8 +1,8 @@
 // Named keys come into being here, by generation, import or adoption.
 import { randomUUID } from 'node:crypto';
-import { invalid } from '../../core/arguments.js';
-import { quote, rsaError } from '../../core/errors.js';
-import { checkKeyFileSize } from '../../core/limits.js';
+import { quote, rsaError } from '../../core/errors/rsa-error.js';
+import { invalid } from '../../core/util/arguments.js';
+import { checkKeyFileSize } from '../../core/util/limits.js';
 import type { KeySettings__Output } from '../../proto/generated/types/rsad/v1/KeySettings.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';

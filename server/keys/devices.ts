@@ -1,5 +1,5 @@
 // Keeps the store and the devices that hold keys in agreement.
-import { quote, type RsaError, rsaError } from '../../core/errors.js';
+import { quote, type RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
 import { writeFor } from '../access/writes.js';
 import type { KeyDump } from '../pool/protocol.js';

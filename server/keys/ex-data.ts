@@ -1,4 +1,4 @@
-import { rsaError } from '../../core/errors.js';
+import { rsaError } from '../../core/errors/rsa-error.js';
 import type { Attributes } from './records.js';
 
 /** A key's ex_data goes to a worker with each task, so it has to stay small. */

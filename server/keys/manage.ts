@@ -1,5 +1,5 @@
 // Changes to a named key's state and policy.
-import { rsaError } from '../../core/errors.js';
+import { rsaError } from '../../core/errors/rsa-error.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import type { Services } from '../services.js';

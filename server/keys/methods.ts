@@ -1,6 +1,7 @@
 // The loaded methods and engines, and the stored choice of which of them new keys get.
-import { invalid } from '../../core/arguments.js';
-import { quote, rsaError } from '../../core/errors.js';
+
+import { quote, rsaError } from '../../core/errors/rsa-error.js';
+import { invalid } from '../../core/util/arguments.js';
 import type { Caller } from '../access/principal.js';
 import { writeAs } from '../access/writes.js';
 import type { Catalog, Choice, Defaults, EngineInfo, MethodInfo } from '../pool/protocol.js';

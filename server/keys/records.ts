@@ -1,9 +1,10 @@
 // What the store holds about a key. These shapes are part of the store's format.
-import { RSA_FLAG_EXT_PKEY } from '../../core/constants.js';
+
 import { encodePublicJwk } from '../../core/formats/jwk.js';
 import { fingerprint } from '../../core/formats/key-info.js';
-import { EMPTY, isPrivate, type Material, primesOf } from '../../core/material.js';
-import { modulusOf } from '../../core/modulus.js';
+import { EMPTY, isPrivate, type Material, primesOf } from '../../core/key/material.js';
+import { modulusOf } from '../../core/key/modulus.js';
+import { RSA_FLAG_EXT_PKEY } from '../../core/util/constants.js';
 import type { Usage } from '../../proto/values.js';
 import type { DeviceObject } from '../store/object-rows.js';
 

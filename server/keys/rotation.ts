@@ -1,4 +1,4 @@
-import { quote, rsaError } from '../../core/errors.js';
+import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
 import type { KeyDump } from '../pool/protocol.js';
 import type { Services } from '../services.js';

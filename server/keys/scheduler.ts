@@ -1,6 +1,6 @@
 // Does what falls due: collects scratch keys, destroys deleted ones, rotates, and activates staged versions.
 // It sleeps until the next due time, so an idle server stays idle.
-import { messageOf } from '../../core/errors.js';
+import { messageOf } from '../../core/errors/rsa-error.js';
 import { type Caller, Principal } from '../access/principal.js';
 import type { Services } from '../services.js';
 import { claimKey, deleteKey, extendLeases, findKey, keysByDueTime } from '../store/key-rows.js';

@@ -1,5 +1,5 @@
 // Checks the policy that a caller asks for on a named key.
-import { invalid } from '../../core/arguments.js';
+import { invalid } from '../../core/util/arguments.js';
 import { USAGES, type Usage } from '../../proto/values.js';
 import { checkName } from '../names.js';
 import type { KeyRecord } from './records.js';

@@ -1,5 +1,5 @@
-import { OPENSSL_RSA_MAX_MODULUS_BITS } from '../../core/constants.js';
-import { rsaError } from '../../core/errors.js';
+import { rsaError } from '../../core/errors/rsa-error.js';
+import { OPENSSL_RSA_MAX_MODULUS_BITS } from '../../core/util/constants.js';
 
 function checkRange(bits: number, min: number, max: number, verb: string): void {
   if (bits >= min && bits <= max) return;

@@ -1,7 +1,7 @@
 // /metrics, /healthz, /readyz and /keys/NAME/jwks.json. None needs a credential, and none shows a secret.
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { RsaError } from '../../core/errors.js';
+import type { RsaError } from '../../core/errors/rsa-error.js';
 import { refTo } from '../keys/cache.js';
 import { stateOf } from '../keys/policy.js';
 import { isName } from '../names.js';

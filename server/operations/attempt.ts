@@ -1,6 +1,6 @@
 // One operation on one version of a key: access check, key lookup, policy, queue, worker.
 import type { Logger } from 'pino';
-import type { RsaError } from '../../core/errors.js';
+import type { RsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
 import type { KeyCache, KeyRef, LoadedKey } from '../keys/cache.js';
 import { checkPrimary, checkUsable, checkUsage } from '../keys/policy.js';

@@ -1,11 +1,11 @@
 // Certificate requests (PKCS #10, RFC 2986).
 import { Boolean as Asn1Boolean } from 'asn1js';
-import { invalid } from '../../core/arguments.js';
-import { NID_sha256 } from '../../core/constants.js';
 import * as der from '../../core/formats/asn1.js';
 import { encodeSpki, pssAlgorithm } from '../../core/formats/key-info.js';
 import { writePem } from '../../core/formats/pem.js';
-import { digestOf, signatureHash } from '../../core/hashes.js';
+import { invalid } from '../../core/util/arguments.js';
+import { NID_sha256 } from '../../core/util/constants.js';
+import { digestOf, signatureHash } from '../../core/util/hashes.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { LoadedKey } from '../keys/cache.js';
 import { decodeMaterial } from '../keys/records.js';

@@ -1,5 +1,5 @@
 // What the pool needs to know of an operation, to put it into the right task.
-import { BUILT_IN_METHOD } from '../../core/default-method/index.js';
+import { BUILT_IN_METHOD } from '../../core/methods/built-in/index.js';
 import type { LoadedKey } from '../keys/cache.js';
 import { BACK_ENDS, type BackEndName, SIZES, type Side } from '../multibuffer/back-ends.js';
 import { MULTIBUFFER, type MultibufferState } from '../multibuffer/state.js';

@@ -2,9 +2,9 @@
 import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { IA5String, Primitive, PrintableString, Utf8String } from 'asn1js';
-import { invalid } from '../../core/arguments.js';
-import { quote } from '../../core/errors.js';
+import { quote } from '../../core/errors/rsa-error.js';
 import * as der from '../../core/formats/asn1.js';
+import { invalid } from '../../core/util/arguments.js';
 
 const MAX_SUBJECT_LENGTH = 2048;
 const MAX_ALT_NAMES = 100;

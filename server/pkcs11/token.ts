@@ -1,7 +1,7 @@
 // One thread's access to the token: sessions, login, and recovery when either is lost.
 import { createHash } from 'node:crypto';
-import { RsaError, rsaError } from '../../core/errors.js';
-import { decodeText } from '../../core/text.js';
+import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import { decodeText } from '../../core/util/text.js';
 import { readSmallFile } from '../files.js';
 import { inWords } from '../start-error.js';
 import { CK, type Cryptoki, type Handle, loadModule, returnValueOf, type Template } from './cryptoki.js';

@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto';
 import { BroadcastChannel } from 'node:worker_threads';
 import type { Logger } from 'pino';
-import { type RsaError, rsaError } from '../../core/errors.js';
+import { type RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
 import type { Settings } from '../config/settings.js';
 import { StartError } from '../start-error.js';

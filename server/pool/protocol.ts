@@ -1,6 +1,7 @@
 // What the main thread and the workers say to each other.
-import { RsaError } from '../../core/errors.js';
-import type { ErrorCode } from '../../core/reasons.js';
+
+import type { ErrorCode } from '../../core/errors/reasons.js';
+import { RsaError } from '../../core/errors/rsa-error.js';
 import type { Usage } from '../../proto/values.js';
 import type { PluginSpec } from '../config/kinds.js';
 import type { Attributes } from '../keys/records.js';

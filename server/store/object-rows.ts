@@ -1,6 +1,6 @@
 // Which private keys in devices belong to which stored keys. A row whose key is gone stays, with no key, until the
 // device has removed its object, so that a crash between the two forgets nothing.
-import { rsaError } from '../../core/errors.js';
+import { rsaError } from '../../core/errors/rsa-error.js';
 import type { Fate } from './schema.js';
 import type { Reader, Writer } from './store.js';
 

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { messageOf } from '../../core/errors.js';
+import { messageOf } from '../../core/errors/rsa-error.js';
 import { type DataFiles, dataFiles } from '../data-dir.js';
 import { renameDurably } from '../files.js';
 import { attempt, StartError } from '../start-error.js';

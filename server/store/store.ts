@@ -1,4 +1,4 @@
-import { messageOf, RsaError, rsaError } from '../../core/errors.js';
+import { messageOf, RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import type { Backend } from './backend.js';
 import type { Database } from './schema.js';
 import { type Place, Sealer } from './sealer.js';

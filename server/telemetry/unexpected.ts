@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { RsaError, rsaError } from '../../core/errors.js';
+import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
 
 /** Any other error is a bug. Only its kind and place are logged, since Node's messages may quote an argument. */
 export function asRsaError(error: unknown, log: Logger): RsaError {

@@ -1,18 +1,18 @@
 // This worker's methods and engines: describing them, and finding the one that a key or a caller names.
-import { type ENGINE, ENGINE_get_name, ENGINE_get_RSA } from '../../core/engine.js';
-import { findEngine, listedEngines } from '../../core/engine-list.js';
+import { type ENGINE, ENGINE_get_name, ENGINE_get_RSA } from '../../core/engines/engine.js';
+import { findEngine, listedEngines } from '../../core/engines/engine-list.js';
 import {
   ENGINE_register_RSA,
   ENGINE_set_default_RSA,
   ENGINE_unregister_RSA,
   engineTable,
-} from '../../core/engine-table.js';
-import { fail } from '../../core/error-queue.js';
-import { quote } from '../../core/errors.js';
-import { defaultImplementation, type Implementation } from '../../core/life-cycle.js';
-import { methodState, type RSA_METHOD } from '../../core/method.js';
-import { findMethod, knownMethods, registerMethod } from '../../core/registry.js';
-import { RSA_get_default_method, RSA_set_default_method } from '../../core/selection.js';
+} from '../../core/engines/engine-table.js';
+import { fail } from '../../core/errors/error-queue.js';
+import { quote } from '../../core/errors/rsa-error.js';
+import { defaultImplementation, type Implementation } from '../../core/key/life-cycle.js';
+import { RSA_get_default_method, RSA_set_default_method } from '../../core/methods/defaults.js';
+import { methodState, type RSA_METHOD } from '../../core/methods/method.js';
+import { findMethod, knownMethods, registerMethod } from '../../core/methods/registry.js';
 import type { Catalog, Choice, Defaults, MethodInfo } from '../pool/protocol.js';
 
 /** The defaults that this worker's tables now hold, as JSON. */

@@ -1,15 +1,16 @@
 // The jobs for methods that keep keys in a device.
-import { callUser } from '../../core/callbacks.js';
-import { checkPublicHalf } from '../../core/check-key.js';
-import { RSA_FLAG_EXT_PKEY } from '../../core/constants.js';
-import { fail } from '../../core/error-queue.js';
-import { quote } from '../../core/errors.js';
-import type { KeyStorage } from '../../core/extensions.js';
-import { type RSA, stateOf } from '../../core/key.js';
-import { newKey } from '../../core/life-cycle.js';
-import { isPrivate } from '../../core/material.js';
-import { methodState, type RSA_METHOD } from '../../core/method.js';
-import { modulusOf } from '../../core/modulus.js';
+
+import { fail } from '../../core/errors/error-queue.js';
+import { quote } from '../../core/errors/rsa-error.js';
+import { checkPublicHalf } from '../../core/key/check-key.js';
+import { type RSA, stateOf } from '../../core/key/key.js';
+import { newKey } from '../../core/key/life-cycle.js';
+import { isPrivate } from '../../core/key/material.js';
+import { modulusOf } from '../../core/key/modulus.js';
+import type { KeyStorage } from '../../core/methods/extensions.js';
+import { methodState, type RSA_METHOD } from '../../core/methods/method.js';
+import { callUser } from '../../core/util/callbacks.js';
+import { RSA_FLAG_EXT_PKEY } from '../../core/util/constants.js';
 import { checkExistingSize } from '../keys/sizes.js';
 import type { Jobs, KeyDump } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';

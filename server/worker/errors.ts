@@ -1,4 +1,4 @@
-import { RsaError, rsaError } from '../../core/errors.js';
+import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import type { PlainError } from '../pool/protocol.js';
 
 /** Any other error is a bug. Its message is left out, since Node's may quote an argument. */

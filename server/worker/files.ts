@@ -1,15 +1,16 @@
 // The jobs that read and write key files.
-import { invalid } from '../../core/arguments.js';
-import { checkPair, checkPublicHalf } from '../../core/check-key.js';
-import { fail } from '../../core/error-queue.js';
+
+import { fail } from '../../core/errors/error-queue.js';
 import { encodeEncryptedPkcs8 } from '../../core/formats/encrypted-pkcs8.js';
 import { encodePkcs8 } from '../../core/formats/key-info.js';
 import { writePem } from '../../core/formats/pem.js';
 import { readMaterial, withCrt } from '../../core/formats/read-key.js';
 import * as core from '../../core/index.js';
-import { stateOf } from '../../core/key.js';
-import { keyFrom } from '../../core/life-cycle.js';
-import { modulusOf } from '../../core/modulus.js';
+import { checkPair, checkPublicHalf } from '../../core/key/check-key.js';
+import { stateOf } from '../../core/key/key.js';
+import { keyFrom } from '../../core/key/life-cycle.js';
+import { modulusOf } from '../../core/key/modulus.js';
+import { invalid } from '../../core/util/arguments.js';
 import { Encoding } from '../../proto/generated/types/rsad/v1/Encoding.js';
 import { checkExistingSize } from '../keys/sizes.js';
 import type { Jobs, KeyDump } from '../pool/protocol.js';

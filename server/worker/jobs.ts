@@ -1,13 +1,14 @@
 // Everything but operations. Each job loads its own RSA object, calls `core` on it and returns its new state, so a
 // key behaves over the network as it does locally.
-import { callIgnoringFailure } from '../../core/callbacks.js';
-import { defaultEngine } from '../../core/engine-table.js';
-import { fail } from '../../core/error-queue.js';
+
+import { defaultEngine } from '../../core/engines/engine-table.js';
+import { fail } from '../../core/errors/error-queue.js';
 import * as core from '../../core/index.js';
-import { stateOf } from '../../core/key.js';
-import { generateWith } from '../../core/keygen.js';
-import { type Implementation, newKey, setImplementation } from '../../core/life-cycle.js';
-import { EMPTY } from '../../core/material.js';
+import { stateOf } from '../../core/key/key.js';
+import { type Implementation, newKey, setImplementation } from '../../core/key/life-cycle.js';
+import { EMPTY } from '../../core/key/material.js';
+import { generateWith } from '../../core/operations/keygen.js';
+import { callIgnoringFailure } from '../../core/util/callbacks.js';
 import { decodeMaterial, encodeMaterial } from '../keys/records.js';
 import type { Multibuffer } from '../multibuffer/engine.js';
 import type { JobName, Jobs, KeyDump, KeySnapshot } from '../pool/protocol.js';

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import type { RSA } from '../../core/key.js';
-import { RSA_free } from '../../core/life-cycle.js';
+import type { RSA } from '../../core/key/key.js';
+import { RSA_free } from '../../core/key/life-cycle.js';
 import type { KeySnapshot } from '../pool/protocol.js';
 import { loadKey } from './keys.js';
 

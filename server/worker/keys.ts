@@ -1,6 +1,6 @@
-import { exValues } from '../../core/ex-data.js';
-import { type RSA, stateOf } from '../../core/key.js';
-import { type Implementation, newKey, RSA_free } from '../../core/life-cycle.js';
+import { exValues } from '../../core/key/ex-data.js';
+import { type RSA, stateOf } from '../../core/key/key.js';
+import { type Implementation, newKey, RSA_free } from '../../core/key/life-cycle.js';
 import { checkExData } from '../keys/ex-data.js';
 import { type Attributes, decodeMaterial, encodeMaterial } from '../keys/records.js';
 import type { KeyDump } from '../pool/protocol.js';

@@ -1,13 +1,14 @@
 // Each kind of operation as a call to `core`: whole, and as far as its exponentiation.
-import type { Prepared } from '../../core/default-method/primitives.js';
+
 import * as core from '../../core/index.js';
+import type { Prepared } from '../../core/methods/built-in/primitives.js';
 import {
   preparePrivateDecrypt,
   preparePrivateEncrypt,
   preparePublicDecrypt,
   preparePublicEncrypt,
-} from '../../core/raw-operations.js';
-import { prepareSign, prepareSignPss, prepareVerify, prepareVerifyPss } from '../../core/signatures.js';
+} from '../../core/operations/raw.js';
+import { prepareSign, prepareSignPss, prepareVerify, prepareVerifyPss } from '../../core/operations/signatures.js';
 import type { Side } from '../multibuffer/back-ends.js';
 import type { UnpackedArguments } from '../pool/packing.js';
 import type { OperationKind } from '../pool/protocol.js';

@@ -1,6 +1,6 @@
 // A Piscina worker's entry point.
 import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
-import { fail } from '../../core/error-queue.js';
+import { fail } from '../../core/errors/error-queue.js';
 import * as core from '../../core/index.js';
 import { addMultibufferEngine } from '../multibuffer/engine.js';
 import {

@@ -1,6 +1,6 @@
 // A move into a device cannot be undone, so the key must first show there that it can still do its work.
-import { fail } from '../../core/error-queue.js';
-import { messageOf } from '../../core/errors.js';
+import { fail } from '../../core/errors/error-queue.js';
+import { messageOf } from '../../core/errors/rsa-error.js';
 import * as core from '../../core/index.js';
 import type { Usage } from '../../proto/values.js';
 

@@ -1,16 +1,17 @@
 // A task of operations. Those that can share an exponentiation are prepared, exponentiated together and finished; any
 // other is one ordinary call to `core`.
+
+import { errorQueue } from '../../core/errors/error-queue.js';
+import type { RSA, RSA_METHOD } from '../../core/index.js';
+import { stateOf } from '../../core/key/key.js';
+import { exponentiate, type Prepared } from '../../core/methods/built-in/primitives.js';
 import {
   type BatchResult,
   callBatchSlot,
   canPreparePrivate,
   canPreparePublic,
   takesBatches,
-} from '../../core/batch.js';
-import { exponentiate, type Prepared } from '../../core/default-method/primitives.js';
-import { errorQueue } from '../../core/error-queue.js';
-import type { RSA, RSA_METHOD } from '../../core/index.js';
-import { stateOf } from '../../core/key.js';
+} from '../../core/operations/batch.js';
 import type { Accelerator } from '../multibuffer/accelerator.js';
 import type { Multibuffer } from '../multibuffer/engine.js';
 import { packOutcomes, type UnpackedOperation, unpackOperations } from '../pool/packing.js';

@@ -1,8 +1,8 @@
 import { checkPrimeSync, generatePrimeSync } from 'node:crypto';
 import { expect, it } from 'vitest';
-import { bitLength, toBigInt } from '../../core/bignum.js';
-import { opensslTester, passesRound, passesRounds } from '../../core/miller-rabin.js';
-import { hasSmallFactor, randomCandidates } from '../../core/primes.js';
+import { bitLength, toBigInt } from '../../core/util/bignum.js';
+import { opensslTester, passesRound, passesRounds } from '../../core/util/miller-rabin.js';
+import { hasSmallFactor, randomCandidates } from '../../core/util/primes.js';
 
 it.each([3n, 5n, 9n, 257n])('passes a prime that is %i modulo 512', (rem) => {
   expect(passesRounds(generatePrimeSync(1024, { bigint: true, add: 512n, rem }), 20)).toBe(true);

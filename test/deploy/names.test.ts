@@ -57,7 +57,7 @@ describeWith('with TLS', [OPENSSL], () => {
 it('each selector names labels and values that its metric can have', () => {
   // These values appear only when things go wrong, so the server's tables stand in for the series.
   const possible = {
-    'rsad_operation_errors_total reason': (value: string) => read('core/reasons.ts').includes(` ${value}: `),
+    'rsad_operation_errors_total reason': (value: string) => read('core/errors/reasons.ts').includes(` ${value}: `),
     'rsad_requests_total status': (value: string) => value in status,
   };
   const checked = new Set<string>();

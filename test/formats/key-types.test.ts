@@ -1,9 +1,9 @@
 import { constants, createPublicKey, verify } from 'node:crypto';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { toBytes } from '../../core/bignum.js';
 import { encodePkcs8 } from '../../core/formats/key-info.js';
 import { readMaterial } from '../../core/formats/read-key.js';
 import * as core from '../../core/index.js';
+import { toBytes } from '../../core/util/bignum.js';
 import { openssl, sha256, tempFile } from '../support/files.js';
 import { describeWith, OPENSSL } from '../support/requires.js';
 import { bodyOf, certificate, errorOf, PASS, PASSPHRASE } from './support.js';

@@ -1,9 +1,9 @@
 // Nothing here measures time. Without its limit, each cost would outlast the test's timeout.
 import { createCipheriv, createHash } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
-import { modInverse, toBytes } from '../../core/bignum.js';
 import { encode, integer, octets, oid, sequence, tagged } from '../../core/formats/asn1.js';
 import * as core from '../../core/index.js';
+import { modInverse, toBytes } from '../../core/util/bignum.js';
 import { errorOf, jwk, key, PASSPHRASE, PRIVATE, pem, read, refusal, spki } from './support.js';
 
 const api = { ...core };

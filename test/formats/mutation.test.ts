@@ -1,8 +1,8 @@
 // The seed fixes the edits. The keys are new on each run, so a failure prints the file that caused it.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { toBytes } from '../../core/bignum.js';
 import * as core from '../../core/index.js';
+import { toBytes } from '../../core/util/bignum.js';
 import { openssl } from '../support/files.js';
 import { describeWith, OPENSSL } from '../support/requires.js';
 import {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { jwtVerify } from 'jose';
 import * as c from 'rsad/client';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { modInverse } from '../../core/bignum.js';
+import { modInverse } from '../../core/util/bignum.js';
 import { kernelShare } from '../../server/multibuffer/back-ends.js';
 import { codeOf, nodeKey, sha256, tempDir } from '../support/files.js';
 import { keyFromNumbers, times } from '../support/keys.js';

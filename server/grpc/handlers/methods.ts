@@ -1,4 +1,4 @@
-import { invalid } from '../../../core/arguments.js';
+import { invalid } from '../../../core/util/arguments.js';
 import { EngineChange } from '../../../proto/generated/types/rsad/v1/EngineChange.js';
 import { describePath, MULTIBUFFER } from '../../multibuffer/state.js';
 import type { Services } from '../../services.js';

@@ -1,9 +1,10 @@
 // The getters and setters of a key's numbers.
-import { asBignum } from '../../../core/arguments.js';
-import { bitLength, toBigInt, toBytes } from '../../../core/bignum.js';
-import { extraPrimes, withComponents, withExtraPrimes } from '../../../core/components.js';
-import type { Material } from '../../../core/material.js';
-import { modulusOf } from '../../../core/modulus.js';
+
+import { extraPrimes, withComponents, withExtraPrimes } from '../../../core/key/components.js';
+import type { Material } from '../../../core/key/material.js';
+import { modulusOf } from '../../../core/key/modulus.js';
+import { asBignum } from '../../../core/util/arguments.js';
+import { bitLength, toBigInt, toBytes } from '../../../core/util/bignum.js';
 import type { Caller } from '../../access/principal.js';
 import type { KeyRef } from '../../keys/cache.js';
 import { reworkKey } from '../../keys/changes.js';

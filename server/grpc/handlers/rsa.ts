@@ -1,4 +1,4 @@
-import { asExIndex, invalid } from '../../../core/arguments.js';
+import { asExIndex, invalid } from '../../../core/util/arguments.js';
 import { writeFor } from '../../access/writes.js';
 import { reworkKey } from '../../keys/changes.js';
 import { tidily } from '../../keys/devices.js';

@@ -1,5 +1,5 @@
 // A key's numbers: setting, checking, generating, encoding and copying them.
-import { RSA_NO_PADDING } from '../../../core/constants.js';
+import { RSA_NO_PADDING } from '../../../core/util/constants.js';
 import { bytesOf, type Key, type Keys, numberOf } from '../keys.js';
 import type { Random } from '../random.js';
 import type { Parts, Script } from '../script.js';

@@ -1,6 +1,6 @@
 // Keys, methods, engines, flags and ex_data. No key here runs an operation: after one, libcrypto's RSA_set_method
 // frees Montgomery contexts that the key goes on using.
-import * as c from '../../../core/constants.js';
+import * as c from '../../../core/util/constants.js';
 import { SLOTS } from '../core-callbacks.js';
 import type { Keys } from '../keys.js';
 import type { Random } from '../random.js';

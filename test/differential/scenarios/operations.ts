@@ -1,5 +1,5 @@
 // The four raw operations and signatures, on the built-in method and through replaced slots.
-import * as c from '../../../core/constants.js';
+import * as c from '../../../core/util/constants.js';
 import { bytesOf, type Key, type Keys, numberOf, power } from '../keys.js';
 import type { Random } from '../random.js';
 import type { Parts, Script } from '../script.js';

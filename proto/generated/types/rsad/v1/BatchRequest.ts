@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/operation_service.proto
 
-import type { Operation as _rsad_v1_Operation, Operation__Output as _rsad_v1_Operation__Output } from '../../rsad/v1/Operation.js';
+import type { Operation as _rsad_v1_Operation, Operation__Output as _rsad_v1_Operation__Output } from './Operation.js';
 
 export interface BatchRequest {
   'operations'?: (_rsad_v1_Operation)[];

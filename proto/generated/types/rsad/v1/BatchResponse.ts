@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/operation_service.proto
 
-import type { Result as _rsad_v1_Result, Result__Output as _rsad_v1_Result__Output } from '../../rsad/v1/Result.js';
+import type { Result as _rsad_v1_Result, Result__Output as _rsad_v1_Result__Output } from './Result.js';
 
 export interface BatchResponse {
   'results'?: (_rsad_v1_Result)[];

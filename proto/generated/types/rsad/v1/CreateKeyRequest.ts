@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/key_service.proto
 
-import type { KeySettings as _rsad_v1_KeySettings, KeySettings__Output as _rsad_v1_KeySettings__Output } from '../../rsad/v1/KeySettings.js';
+import type { KeySettings as _rsad_v1_KeySettings, KeySettings__Output as _rsad_v1_KeySettings__Output } from './KeySettings.js';
 
 export interface CreateKeyRequest {
   'name'?: (string);

@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/admin_service.proto
 
-import type { Principal as _rsad_v1_Principal, Principal__Output as _rsad_v1_Principal__Output } from '../../rsad/v1/Principal.js';
+import type { Principal as _rsad_v1_Principal, Principal__Output as _rsad_v1_Principal__Output } from './Principal.js';
 
 export interface CreatePrincipalResponse {
   'principal'?: (_rsad_v1_Principal | null);

@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/encoding_service.proto
 
-import type { Encoding as _rsad_v1_Encoding, Encoding__Output as _rsad_v1_Encoding__Output } from '../../rsad/v1/Encoding.js';
+import type { Encoding as _rsad_v1_Encoding, Encoding__Output as _rsad_v1_Encoding__Output } from './Encoding.js';
 
 export interface DecodeKeyRequest {
   'data'?: (Buffer | Uint8Array | string);

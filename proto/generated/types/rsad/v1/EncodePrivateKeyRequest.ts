@@ -1,7 +1,7 @@
 // Original file: proto/rsad/v1/encoding_service.proto
 
-import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
-import type { Encoding as _rsad_v1_Encoding, Encoding__Output as _rsad_v1_Encoding__Output } from '../../rsad/v1/Encoding.js';
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from './KeyRef.js';
+import type { Encoding as _rsad_v1_Encoding, Encoding__Output as _rsad_v1_Encoding__Output } from './Encoding.js';
 
 export interface EncodePrivateKeyRequest {
   'key'?: (_rsad_v1_KeyRef | null);

@@ -1,9 +1,9 @@
 // Original file: proto/rsad/v1/key_service.proto
 
-import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
-import type { KeyState as _rsad_v1_KeyState, KeyState__Output as _rsad_v1_KeyState__Output } from '../../rsad/v1/KeyState.js';
-import type { KeyVersion as _rsad_v1_KeyVersion, KeyVersion__Output as _rsad_v1_KeyVersion__Output } from '../../rsad/v1/KeyVersion.js';
-import type { Usage as _rsad_v1_Usage, Usage__Output as _rsad_v1_Usage__Output } from '../../rsad/v1/Usage.js';
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from './KeyRef.js';
+import type { KeyState as _rsad_v1_KeyState, KeyState__Output as _rsad_v1_KeyState__Output } from './KeyState.js';
+import type { KeyVersion as _rsad_v1_KeyVersion, KeyVersion__Output as _rsad_v1_KeyVersion__Output } from './KeyVersion.js';
+import type { Usage as _rsad_v1_Usage, Usage__Output as _rsad_v1_Usage__Output } from './Usage.js';
 import type { Timestamp as _google_protobuf_Timestamp, Timestamp__Output as _google_protobuf_Timestamp__Output } from '../../google/protobuf/Timestamp.js';
 
 export interface Key {

@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/key_service.proto
 
-import type { Usage as _rsad_v1_Usage, Usage__Output as _rsad_v1_Usage__Output } from '../../rsad/v1/Usage.js';
+import type { Usage as _rsad_v1_Usage, Usage__Output as _rsad_v1_Usage__Output } from './Usage.js';
 
 export interface KeySettings {
   'method'?: (string);

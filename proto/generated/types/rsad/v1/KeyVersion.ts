@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/key_service.proto
 
-import type { VersionState as _rsad_v1_VersionState, VersionState__Output as _rsad_v1_VersionState__Output } from '../../rsad/v1/VersionState.js';
+import type { VersionState as _rsad_v1_VersionState, VersionState__Output as _rsad_v1_VersionState__Output } from './VersionState.js';
 import type { Timestamp as _google_protobuf_Timestamp, Timestamp__Output as _google_protobuf_Timestamp__Output } from '../../google/protobuf/Timestamp.js';
 
 export interface KeyVersion {

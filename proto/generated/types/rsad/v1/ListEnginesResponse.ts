@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/method_service.proto
 
-import type { Engine as _rsad_v1_Engine, Engine__Output as _rsad_v1_Engine__Output } from '../../rsad/v1/Engine.js';
+import type { Engine as _rsad_v1_Engine, Engine__Output as _rsad_v1_Engine__Output } from './Engine.js';
 
 export interface ListEnginesResponse {
   'engines'?: (_rsad_v1_Engine)[];

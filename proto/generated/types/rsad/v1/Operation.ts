@@ -1,14 +1,14 @@
 // Original file: proto/rsad/v1/operation_service.proto
 
-import type { SignRequest as _rsad_v1_SignRequest, SignRequest__Output as _rsad_v1_SignRequest__Output } from '../../rsad/v1/SignRequest.js';
-import type { VerifyRequest as _rsad_v1_VerifyRequest, VerifyRequest__Output as _rsad_v1_VerifyRequest__Output } from '../../rsad/v1/VerifyRequest.js';
-import type { SignPssRequest as _rsad_v1_SignPssRequest, SignPssRequest__Output as _rsad_v1_SignPssRequest__Output } from '../../rsad/v1/SignPssRequest.js';
-import type { VerifyPssRequest as _rsad_v1_VerifyPssRequest, VerifyPssRequest__Output as _rsad_v1_VerifyPssRequest__Output } from '../../rsad/v1/VerifyPssRequest.js';
-import type { PublicEncryptRequest as _rsad_v1_PublicEncryptRequest, PublicEncryptRequest__Output as _rsad_v1_PublicEncryptRequest__Output } from '../../rsad/v1/PublicEncryptRequest.js';
-import type { PrivateDecryptRequest as _rsad_v1_PrivateDecryptRequest, PrivateDecryptRequest__Output as _rsad_v1_PrivateDecryptRequest__Output } from '../../rsad/v1/PrivateDecryptRequest.js';
-import type { PrivateEncryptRequest as _rsad_v1_PrivateEncryptRequest, PrivateEncryptRequest__Output as _rsad_v1_PrivateEncryptRequest__Output } from '../../rsad/v1/PrivateEncryptRequest.js';
-import type { PublicDecryptRequest as _rsad_v1_PublicDecryptRequest, PublicDecryptRequest__Output as _rsad_v1_PublicDecryptRequest__Output } from '../../rsad/v1/PublicDecryptRequest.js';
-import type { SignJwtRequest as _rsad_v1_SignJwtRequest, SignJwtRequest__Output as _rsad_v1_SignJwtRequest__Output } from '../../rsad/v1/SignJwtRequest.js';
+import type { SignRequest as _rsad_v1_SignRequest, SignRequest__Output as _rsad_v1_SignRequest__Output } from './SignRequest.js';
+import type { VerifyRequest as _rsad_v1_VerifyRequest, VerifyRequest__Output as _rsad_v1_VerifyRequest__Output } from './VerifyRequest.js';
+import type { SignPssRequest as _rsad_v1_SignPssRequest, SignPssRequest__Output as _rsad_v1_SignPssRequest__Output } from './SignPssRequest.js';
+import type { VerifyPssRequest as _rsad_v1_VerifyPssRequest, VerifyPssRequest__Output as _rsad_v1_VerifyPssRequest__Output } from './VerifyPssRequest.js';
+import type { PublicEncryptRequest as _rsad_v1_PublicEncryptRequest, PublicEncryptRequest__Output as _rsad_v1_PublicEncryptRequest__Output } from './PublicEncryptRequest.js';
+import type { PrivateDecryptRequest as _rsad_v1_PrivateDecryptRequest, PrivateDecryptRequest__Output as _rsad_v1_PrivateDecryptRequest__Output } from './PrivateDecryptRequest.js';
+import type { PrivateEncryptRequest as _rsad_v1_PrivateEncryptRequest, PrivateEncryptRequest__Output as _rsad_v1_PrivateEncryptRequest__Output } from './PrivateEncryptRequest.js';
+import type { PublicDecryptRequest as _rsad_v1_PublicDecryptRequest, PublicDecryptRequest__Output as _rsad_v1_PublicDecryptRequest__Output } from './PublicDecryptRequest.js';
+import type { SignJwtRequest as _rsad_v1_SignJwtRequest, SignJwtRequest__Output as _rsad_v1_SignJwtRequest__Output } from './SignJwtRequest.js';
 
 export interface Operation {
   'id'?: (number);

@@ -1,7 +1,7 @@
 // Original file: proto/rsad/v1/operation_service.proto
 
-import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
-import type { Padding as _rsad_v1_Padding, Padding__Output as _rsad_v1_Padding__Output } from '../../rsad/v1/Padding.js';
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from './KeyRef.js';
+import type { Padding as _rsad_v1_Padding, Padding__Output as _rsad_v1_Padding__Output } from './Padding.js';
 
 export interface PublicDecryptRequest {
   'key'?: (_rsad_v1_KeyRef | null);

@@ -1,8 +1,8 @@
 // Original file: proto/rsad/v1/operation_service.proto
 
-import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
-import type { Padding as _rsad_v1_Padding, Padding__Output as _rsad_v1_Padding__Output } from '../../rsad/v1/Padding.js';
-import type { Hash as _rsad_v1_Hash, Hash__Output as _rsad_v1_Hash__Output } from '../../rsad/v1/Hash.js';
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from './KeyRef.js';
+import type { Padding as _rsad_v1_Padding, Padding__Output as _rsad_v1_Padding__Output } from './Padding.js';
+import type { Hash as _rsad_v1_Hash, Hash__Output as _rsad_v1_Hash__Output } from './Hash.js';
 
 export interface PublicEncryptRequest {
   'key'?: (_rsad_v1_KeyRef | null);

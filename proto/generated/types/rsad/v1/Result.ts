@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/operation_service.proto
 
-import type { Failure as _rsad_v1_Failure, Failure__Output as _rsad_v1_Failure__Output } from '../../rsad/v1/Failure.js';
+import type { Failure as _rsad_v1_Failure, Failure__Output as _rsad_v1_Failure__Output } from './Failure.js';
 
 export interface Result {
   'id'?: (number);

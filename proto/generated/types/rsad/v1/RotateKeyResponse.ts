@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/key_service.proto
 
-import type { Key as _rsad_v1_Key, Key__Output as _rsad_v1_Key__Output } from '../../rsad/v1/Key.js';
+import type { Key as _rsad_v1_Key, Key__Output as _rsad_v1_Key__Output } from './Key.js';
 
 export interface RotateKeyResponse {
   'key'?: (_rsad_v1_Key | null);

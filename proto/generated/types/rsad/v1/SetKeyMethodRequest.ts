@@ -1,6 +1,6 @@
 // Original file: proto/rsad/v1/rsa_service.proto
 
-import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from './KeyRef.js';
 
 export interface SetKeyMethodRequest {
   'key'?: (_rsad_v1_KeyRef | null);

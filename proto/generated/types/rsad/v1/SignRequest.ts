@@ -1,7 +1,7 @@
 // Original file: proto/rsad/v1/operation_service.proto
 
-import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from '../../rsad/v1/KeyRef.js';
-import type { Hash as _rsad_v1_Hash, Hash__Output as _rsad_v1_Hash__Output } from '../../rsad/v1/Hash.js';
+import type { KeyRef as _rsad_v1_KeyRef, KeyRef__Output as _rsad_v1_KeyRef__Output } from './KeyRef.js';
+import type { Hash as _rsad_v1_Hash, Hash__Output as _rsad_v1_Hash__Output } from './Hash.js';
 
 export interface SignRequest {
   'key'?: (_rsad_v1_KeyRef | null);

@@ -2,7 +2,7 @@
 
 import type { BoolValue as _google_protobuf_BoolValue, BoolValue__Output as _google_protobuf_BoolValue__Output } from '../../google/protobuf/BoolValue.js';
 import type { UInt32Value as _google_protobuf_UInt32Value, UInt32Value__Output as _google_protobuf_UInt32Value__Output } from '../../google/protobuf/UInt32Value.js';
-import type { Usage as _rsad_v1_Usage, Usage__Output as _rsad_v1_Usage__Output } from '../../rsad/v1/Usage.js';
+import type { Usage as _rsad_v1_Usage, Usage__Output as _rsad_v1_Usage__Output } from './Usage.js';
 
 export interface UpdateKeyRequest {
   'name'?: (string);

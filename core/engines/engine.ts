@@ -1,0 +1,173 @@
+// An engine and its two kinds of reference: a structural one keeps the object, a functional one keeps it initialised.
+
+import { fail } from '../errors/error-queue.js';
+import { quote } from '../errors/rsa-error.js';
+import { methodState, type RSA_METHOD } from '../methods/method.js';
+import { asFunction, asString, invalid, orNull } from '../util/arguments.js';
+import { callIgnoringFailure, callSync, failFrom } from '../util/callbacks.js';
+
+/** Fails by throwing. */
+export type EngineCallback = (engine: ENGINE) => void;
+
+interface EngineState {
+  id: string | null;
+  name: string | null;
+  method: RSA_METHOD | null;
+  init: EngineCallback | null;
+  finish: EngineCallback | null;
+  destroy: EngineCallback | null;
+  structural: number;
+  functional: number;
+  /** The callers' share of each count. Kept apart, so that a stray free or finish cannot take a key's reference. */
+  held: { structural: number; functional: number };
+}
+
+export class ENGINE {
+  readonly #state: EngineState = {
+    id: null,
+    name: null,
+    method: null,
+    init: null,
+    finish: null,
+    destroy: null,
+    structural: 1,
+    functional: 0,
+    held: { structural: 1, functional: 0 },
+  };
+
+  /** @internal */
+  static stateOf(engine: ENGINE): EngineState {
+    if (!(engine instanceof ENGINE)) invalid('engine', 'an ENGINE');
+    if (engine.#state.structural === 0) fail('ENGINE_R_NO_REFERENCE', 'the engine was used after its last ENGINE_free');
+    return engine.#state;
+  }
+
+  get id(): string | null {
+    return this.#state.id;
+  }
+}
+
+const stateOf = ENGINE.stateOf;
+
+export function describeEngine(engine: ENGINE): string {
+  return `the engine ${quote(engine.id ?? '')}`;
+}
+
+export function retainEngine(engine: ENGINE): void {
+  stateOf(engine).structural++;
+}
+
+export function releaseEngine(engine: ENGINE): void {
+  const state = stateOf(engine);
+  if (state.structural === 1) callIgnoringFailure(() => state.destroy?.(engine));
+  state.structural--;
+}
+
+/** Takes a functional reference, or throws whatever the engine's init threw. Only the first runs init. */
+export function startEngine(engine: ENGINE): void {
+  const state = stateOf(engine);
+  if (state.functional === 0) callSync(() => state.init?.(engine));
+  state.functional++;
+  state.structural++;
+}
+
+/** Drops a functional reference, even if the engine's finish throws. Only the last runs finish. */
+export function stopEngine(engine: ENGINE): void {
+  const state = stateOf(engine);
+  try {
+    if (--state.functional === 0) callSync(() => state.finish?.(engine));
+  } finally {
+    releaseEngine(engine);
+  }
+}
+
+export function startEngineOrFail(engine: ENGINE, code: 'ENGINE_R_INIT_FAILED' | 'ERR_R_ENGINE_LIB'): void {
+  stateOf(engine);
+  try {
+    startEngine(engine);
+  } catch (thrown) {
+    failFrom(code, `${describeEngine(engine)} did not initialise`, thrown);
+  }
+}
+
+export function stopEngineOrFail(engine: ENGINE): void {
+  try {
+    stopEngine(engine);
+  } catch (thrown) {
+    failFrom('ENGINE_R_FINISH_FAILED', describeEngine(engine), thrown);
+  }
+}
+
+/** Gives up the caller's structural reference, if it has one. */
+export function releaseIfHeld(engine: ENGINE): boolean {
+  const { held } = stateOf(engine);
+  if (held.structural === 0) return false;
+  held.structural--;
+  releaseEngine(engine);
+  return true;
+}
+
+export function ENGINE_new(): ENGINE {
+  return new ENGINE();
+}
+
+export function ENGINE_up_ref(engine: ENGINE): void {
+  stateOf(engine).held.structural++;
+  retainEngine(engine);
+}
+
+export function ENGINE_free(engine: ENGINE | null): void {
+  if (engine !== null && !releaseIfHeld(engine)) {
+    fail('ENGINE_R_NO_REFERENCE', `${describeEngine(engine)} was freed more often than it was taken`);
+  }
+}
+
+export function ENGINE_init(engine: ENGINE): void {
+  startEngineOrFail(engine, 'ENGINE_R_INIT_FAILED');
+  stateOf(engine).held.functional++;
+}
+
+export function ENGINE_finish(engine: ENGINE | null): void {
+  if (engine === null) return;
+  const { held } = stateOf(engine);
+  if (held.functional === 0) fail('ENGINE_R_NOT_INITIALISED', 'ENGINE_finish has no ENGINE_init to match');
+  held.functional--;
+  stopEngineOrFail(engine);
+}
+
+export function ENGINE_get_id(engine: ENGINE): string | null {
+  return stateOf(engine).id;
+}
+
+export function ENGINE_set_id(engine: ENGINE, id: string): void {
+  stateOf(engine).id = asString(id, 'id');
+}
+
+export function ENGINE_get_name(engine: ENGINE): string | null {
+  return stateOf(engine).name;
+}
+
+export function ENGINE_set_name(engine: ENGINE, name: string): void {
+  stateOf(engine).name = asString(name, 'name');
+}
+
+export function ENGINE_get_RSA(engine: ENGINE): RSA_METHOD | null {
+  return stateOf(engine).method;
+}
+
+export function ENGINE_set_RSA(engine: ENGINE, meth: RSA_METHOD | null): void {
+  orNull(methodState, meth, 'meth');
+  stateOf(engine).method = meth ?? null;
+}
+
+export function ENGINE_set_init_function(engine: ENGINE, init: EngineCallback | null): void {
+  stateOf(engine).init = orNull(asFunction<EngineCallback>, init, 'init');
+}
+
+export function ENGINE_set_finish_function(engine: ENGINE, finish: EngineCallback | null): void {
+  stateOf(engine).finish = orNull(asFunction<EngineCallback>, finish, 'finish');
+}
+
+export function ENGINE_set_destroy_function(engine: ENGINE, destroy: EngineCallback | null): void {
+  stateOf(engine).destroy = orNull(asFunction<EngineCallback>, destroy, 'destroy');
+}

@@ -1,0 +1,67 @@
+import type { ErrorCode } from './reasons.js';
+import { type RsaError, rsaError } from './rsa-error.js';
+
+/** As in libcrypto, whose ring of 16 keeps the newest 15. */
+const CAPACITY = 15;
+
+export class ErrorQueue {
+  #errors: number[] = [];
+
+  push(errors: readonly number[]): void {
+    this.#errors = [...this.#errors, ...errors].slice(-CAPACITY);
+  }
+
+  shift(): number {
+    return this.#errors.shift() ?? 0;
+  }
+
+  first(): number {
+    return this.#errors[0] ?? 0;
+  }
+
+  last(): number {
+    return this.#errors.at(-1) ?? 0;
+  }
+
+  clear(): void {
+    if (this.#errors.length > 0) this.#errors = [];
+  }
+
+  /** Empties the queue and returns what it held. */
+  drain(): number[] {
+    return this.#errors.splice(0);
+  }
+}
+
+/** Module state, so there is one queue for each thread. */
+export const errorQueue = new ErrorQueue();
+const queued = new WeakSet<RsaError>();
+
+/** Queues an error, once however many calls it passes through. */
+export function record(error: RsaError): RsaError {
+  if (!queued.has(error)) errorQueue.push(error.errors);
+  queued.add(error);
+  return error;
+}
+
+/** Queues a failure and throws it. `detail` must hold no secret. */
+export function fail(code: ErrorCode, detail?: string, ...then: ErrorCode[]): never {
+  throw record(rsaError(code, detail, ...then));
+}
+
+/** Removes and returns the oldest queued error, or 0. */
+export function ERR_get_error(): number {
+  return errorQueue.shift();
+}
+
+export function ERR_peek_error(): number {
+  return errorQueue.first();
+}
+
+export function ERR_peek_last_error(): number {
+  return errorQueue.last();
+}
+
+export function ERR_clear_error(): void {
+  errorQueue.clear();
+}

@@ -1,0 +1,126 @@
+import { fail } from '../errors/error-queue.js';
+import { RSA_size } from '../key/components.js';
+import { type RSA, stateOf } from '../key/key.js';
+import { checkBelowModulus, type Prepared } from '../methods/built-in/primitives.js';
+import { prepareRaw, type RawSlotName } from '../methods/built-in/raw-phases.js';
+import { callForBytes, methodState } from '../methods/method.js';
+import { copyOf, toBlock } from '../padding/block.js';
+import { DEFAULT_OAEP, decryptionError, type OaepParameters, padOaep, unpadOaep } from '../padding/oaep.js';
+import { asBytes, asInt } from '../util/arguments.js';
+import { callUser } from '../util/callbacks.js';
+import { NID_sha1, RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING } from '../util/constants.js';
+import { paddingHash } from '../util/hashes.js';
+
+export interface OaepOptions {
+  /** The NID of the label's hash. SHA-1 by default. */
+  md?: number | null;
+  /** The NID of MGF1's hash. The same as `md` by default. */
+  mgf1Md?: number | null;
+  label?: Uint8Array | null;
+}
+
+export function callRaw(slot: RawSlotName, from: Uint8Array, rsa: RSA, padding: number): Buffer {
+  return callForBytes(stateOf(rsa).method, slot, asBytes(from, 'from'), rsa, asInt(padding, 'padding'));
+}
+
+export function refusePssOnly(rsa: RSA): void {
+  if (stateOf(rsa).material.pssOnly) {
+    fail('RSA_R_OPERATION_NOT_SUPPORTED_FOR_THIS_KEYTYPE', 'a key of type RSA-PSS is only for PSS signatures');
+  }
+}
+
+/** A slot has no argument for OAEP's parameters. Unless they are the defaults, the padding is done here, over RSA_NO_PADDING. */
+function customOaep(padding: number, options: OaepOptions | null): OaepParameters | null {
+  const { md, mgf1Md, label } = options ?? {};
+  const bytes = asBytes(label ?? Buffer.alloc(0), 'label');
+  if (!md && !mgf1Md && bytes.length === 0) return null;
+  if (padding !== RSA_PKCS1_OAEP_PADDING) {
+    fail('RSA_R_INVALID_OAEP_PARAMETERS', 'md, mgf1Md and label go only with RSA_PKCS1_OAEP_PADDING');
+  }
+  const hash = paddingHash(md || NID_sha1, 'md');
+  const mgf1 = paddingHash(mgf1Md || hash.nid, 'mgf1Md');
+  return hash.nid === NID_sha1 && mgf1.nid === NID_sha1 && bytes.length === 0 ? null : { hash, mgf1, label: bytes };
+}
+
+export function RSA_public_encrypt(
+  from: Uint8Array,
+  rsa: RSA,
+  padding: number,
+  options: OaepOptions | null = null,
+): Buffer {
+  refusePssOnly(rsa);
+  const oaep = customOaep(padding, options);
+  if (!oaep) return callRaw('pub_enc', from, rsa, padding);
+  return callRaw('pub_enc', padOaep(asBytes(from, 'from'), RSA_size(rsa), oaep), rsa, RSA_NO_PADDING);
+}
+
+/** Null unless the method unpads OAEP itself, with these parameters. */
+function decryptInDevice(from: Uint8Array, rsa: RSA, { hash, mgf1, label }: OaepParameters): Buffer | null {
+  const state = stateOf(rsa);
+  const { decryptOaep } = methodState(state.method).extensions;
+  if (!decryptOaep) return null;
+  const block = toBlock(asBytes(from, 'from'), RSA_size(rsa));
+  checkBelowModulus(state, block);
+  const result = callUser(
+    () => 'decryptOaep',
+    () => decryptOaep(block, rsa, { md: hash.nid, mgf1Md: mgf1.nid, label }),
+    true,
+  );
+  if (result === 'unsupported') return null;
+  return result === 'invalid' ? decryptionError() : copyOf(asBytes(result, 'the result of decryptOaep'));
+}
+
+/** With RSA_PKCS1_PADDING, bad padding gives a pseudo-random message and no error (implicit rejection). */
+export function RSA_private_decrypt(
+  from: Uint8Array,
+  rsa: RSA,
+  padding: number,
+  options: OaepOptions | null = null,
+): Buffer {
+  refusePssOnly(rsa);
+  const oaep = customOaep(padding, options);
+  const byDevice = padding === RSA_PKCS1_OAEP_PADDING ? decryptInDevice(from, rsa, oaep ?? DEFAULT_OAEP) : null;
+  if (byDevice) return byDevice;
+  if (!oaep) return callRaw('priv_dec', from, rsa, padding);
+  return unpadOaep(copyOf(toBlock(callRaw('priv_dec', from, rsa, RSA_NO_PADDING), RSA_size(rsa))), oaep);
+}
+
+export function RSA_private_encrypt(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+  refusePssOnly(rsa);
+  return callRaw('priv_enc', from, rsa, padding);
+}
+
+export function RSA_public_decrypt(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+  refusePssOnly(rsa);
+  return callRaw('pub_dec', from, rsa, padding);
+}
+
+// The same four as far as their exponentiation, for a key whose method has the built-in padding. See batch.ts.
+
+/** The first phase of RSA_public_encrypt. */
+export function preparePublicEncrypt(from: Buffer, rsa: RSA, padding: number, options: OaepOptions): Prepared<Buffer> {
+  refusePssOnly(rsa);
+  const oaep = customOaep(padding, options);
+  if (!oaep) return prepareRaw.pub_enc(from, rsa, padding);
+  return prepareRaw.pub_enc(padOaep(from, RSA_size(rsa), oaep), rsa, RSA_NO_PADDING);
+}
+
+/** The first phase of RSA_private_decrypt. */
+export function preparePrivateDecrypt(from: Buffer, rsa: RSA, padding: number, options: OaepOptions): Prepared<Buffer> {
+  refusePssOnly(rsa);
+  const oaep = customOaep(padding, options);
+  if (!oaep) return prepareRaw.priv_dec(from, rsa, padding);
+  return { ...prepareRaw.priv_dec(from, rsa, RSA_NO_PADDING), finish: (EM) => unpadOaep(EM, oaep) };
+}
+
+/** The first phase of RSA_private_encrypt. */
+export function preparePrivateEncrypt(from: Buffer, rsa: RSA, padding: number): Prepared<Buffer> {
+  refusePssOnly(rsa);
+  return prepareRaw.priv_enc(from, rsa, padding);
+}
+
+/** The first phase of RSA_public_decrypt. */
+export function preparePublicDecrypt(from: Buffer, rsa: RSA, padding: number): Prepared<Buffer> {
+  refusePssOnly(rsa);
+  return prepareRaw.pub_dec(from, rsa, padding);
+}
