@@ -1,10 +1,10 @@
 // Written by `npm run generate`. Do not edit.
 
-import { ClientBase, type OperationOptions, type ProgressCallback } from '../base.js';
-import type { EngineHandle, MethodHandle } from '../catalog.js';
-import type { CallOptions } from '../connection.js';
-import { keyRef, type RsaHandle, release, retain, revise } from '../handle.js';
-import * as wire from '../wire.js';
+import { ClientBase, type OperationOptions, type ProgressCallback } from '../api/base.js';
+import type { EngineHandle, MethodHandle } from '../api/catalog.js';
+import { keyRef, type RsaHandle, release, retain, revise } from '../api/handle.js';
+import * as wire from '../api/wire.js';
+import type { CallOptions } from '../transport/connection.js';
 
 /** OpenSSL's functions, as async methods. */
 export class CFunctions extends ClientBase {

@@ -104,11 +104,11 @@ export function cFunctions(schema: Schema): string {
     rpc.functions.flatMap((fn) => splitList(fn.name).map((name) => method(schema, rpc, fn, name))),
   );
   return `
-import { ClientBase, type OperationOptions, type ProgressCallback } from '../base.js';
-import type { EngineHandle, MethodHandle } from '../catalog.js';
-import type { CallOptions } from '../connection.js';
-import { keyRef, type RsaHandle, release, retain, revise } from '../handle.js';
-import * as wire from '../wire.js';
+import { ClientBase, type OperationOptions, type ProgressCallback } from '../api/base.js';
+import type { EngineHandle, MethodHandle } from '../api/catalog.js';
+import type { CallOptions } from '../transport/connection.js';
+import { keyRef, type RsaHandle, release, retain, revise } from '../api/handle.js';
+import * as wire from '../api/wire.js';
 
 /** OpenSSL's functions, as async methods. */
 export class CFunctions extends ClientBase {${methods.join('\n')}

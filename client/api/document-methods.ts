@@ -1,9 +1,9 @@
-import { RsaError } from '../core/errors/rsa-error.js';
-import { invalid } from '../core/util/arguments.js';
-import { Encoding } from '../proto/generated/types/rsad/v1/Encoding.js';
-import type { KeyRef } from '../proto/generated/types/rsad/v1/KeyRef.js';
+import { RsaError } from '../../core/errors/rsa-error.js';
+import { invalid } from '../../core/util/arguments.js';
+import { Encoding } from '../../proto/generated/types/rsad/v1/Encoding.js';
+import type { KeyRef } from '../../proto/generated/types/rsad/v1/KeyRef.js';
+import type { CallOptions } from '../transport/connection.js';
 import type { OperationOptions } from './base.js';
-import type { CallOptions } from './connection.js';
 import { keyRef, type RsaHandle } from './handle.js';
 import { KeyMethods } from './key-methods.js';
 import { optional, stringsToWire } from './key-types.js';

@@ -1,6 +1,6 @@
 // Conversions between arguments and message fields. They refuse what protobuf would silently coerce.
 
-import { fail } from '../core/errors/error-queue.js';
+import { fail } from '../../core/errors/error-queue.js';
 import {
   asBignum,
   asBignums,
@@ -10,8 +10,8 @@ import {
   asPassphrase,
   asString,
   invalid,
-} from '../core/util/arguments.js';
-import { toBigInt, toBytes } from '../core/util/bignum.js';
+} from '../../core/util/arguments.js';
+import { toBigInt, toBytes } from '../../core/util/bignum.js';
 
 export { asFlags as flags, asInt as int, asString as string };
 

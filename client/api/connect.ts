@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { fail } from '../core/errors/error-queue.js';
-import { messageOf } from '../core/errors/rsa-error.js';
-import { invalid } from '../core/util/arguments.js';
-import { DEFAULT_ADDRESS } from '../proto/index.js';
+import { fail } from '../../core/errors/error-queue.js';
+import { messageOf } from '../../core/errors/rsa-error.js';
+import { invalid } from '../../core/util/arguments.js';
+import { DEFAULT_ADDRESS } from '../../proto/index.js';
+import { asDuration, Connection } from '../transport/connection.js';
+import { openEndpoint, type TlsOptions } from '../transport/endpoint.js';
+import { TRANSPORTS, type TransportName } from '../transport/transports.js';
 import { AdminMethods } from './admin-methods.js';
-import { asDuration, Connection } from './connection.js';
-import { openEndpoint, type TlsOptions } from './endpoint.js';
-import { TRANSPORTS, type TransportName } from './transports.js';
 
 export interface ConnectOptions {
   /** HOST:PORT, or several. By default RSAD_ADDRESS (comma-separated), or else 127.0.0.1:7412. */

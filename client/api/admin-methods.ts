@@ -1,8 +1,8 @@
-import { invalid } from '../core/util/arguments.js';
-import type { Principal__Output } from '../proto/generated/types/rsad/v1/Principal.js';
-import type { ReceivedResponse } from '../proto/index.js';
-import { toDate } from '../proto/values.js';
-import type { CallOptions } from './connection.js';
+import { invalid } from '../../core/util/arguments.js';
+import type { Principal__Output } from '../../proto/generated/types/rsad/v1/Principal.js';
+import type { ReceivedResponse } from '../../proto/index.js';
+import { toDate } from '../../proto/values.js';
+import type { CallOptions } from '../transport/connection.js';
 import { DocumentMethods } from './document-methods.js';
 import { optional, type PageOptions, pageToWire, stringsToWire, wrapped } from './key-types.js';
 import * as wire from './wire.js';

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
-import { fail } from '../core/errors/error-queue.js';
-import { invalid } from '../core/util/arguments.js';
-import type { KeyRef, KeyRef__Output } from '../proto/generated/types/rsad/v1/KeyRef.js';
+import { fail } from '../../core/errors/error-queue.js';
+import { invalid } from '../../core/util/arguments.js';
+import type { KeyRef, KeyRef__Output } from '../../proto/generated/types/rsad/v1/KeyRef.js';
 
 interface HandleState {
   ref: KeyRef__Output;

@@ -1,8 +1,8 @@
 // What the methods for named keys take and give, and its conversion to and from messages.
-import { invalid, orNull } from '../core/util/arguments.js';
-import type { Key__Output } from '../proto/generated/types/rsad/v1/Key.js';
-import type { KeySettings as KeySettingsMessage } from '../proto/generated/types/rsad/v1/KeySettings.js';
-import type { KeyVersion__Output } from '../proto/generated/types/rsad/v1/KeyVersion.js';
+import { invalid, orNull } from '../../core/util/arguments.js';
+import type { Key__Output } from '../../proto/generated/types/rsad/v1/Key.js';
+import type { KeySettings as KeySettingsMessage } from '../../proto/generated/types/rsad/v1/KeySettings.js';
+import type { KeyVersion__Output } from '../../proto/generated/types/rsad/v1/KeyVersion.js';
 import {
   KEY_STATES,
   type KeyState,
@@ -12,9 +12,9 @@ import {
   type Usage,
   VERSION_STATES,
   type VersionState,
-} from '../proto/values.js';
+} from '../../proto/values.js';
+import type { CallOptions } from '../transport/connection.js';
 import type { EngineHandle, MethodHandle } from './catalog.js';
-import type { CallOptions } from './connection.js';
 import * as wire from './wire.js';
 
 export interface KeySettings {

@@ -1,15 +1,15 @@
-import { ErrorQueue } from '../core/errors/error-queue.js';
-import * as reasons from '../core/errors/reasons.js';
-import { RsaError } from '../core/errors/rsa-error.js';
-import { asFunction, orNull } from '../core/util/arguments.js';
-import { callUser } from '../core/util/callbacks.js';
-import type { Operation } from '../proto/generated/types/rsad/v1/Operation.js';
-import type { Request } from '../proto/index.js';
+import { ErrorQueue } from '../../core/errors/error-queue.js';
+import * as reasons from '../../core/errors/reasons.js';
+import { RsaError } from '../../core/errors/rsa-error.js';
+import { asFunction, orNull } from '../../core/util/arguments.js';
+import { callUser } from '../../core/util/callbacks.js';
+import type { Operation } from '../../proto/generated/types/rsad/v1/Operation.js';
+import type { Request } from '../../proto/index.js';
+import type { CallOptions, Connection } from '../transport/connection.js';
+import { Merger } from '../transport/merger.js';
+import type { Result, TransportName } from '../transport/transports.js';
 import { Catalog } from './catalog.js';
-import type { CallOptions, Connection } from './connection.js';
 import { Leases } from './leases.js';
-import { Merger } from './merger.js';
-import type { Result, TransportName } from './transports.js';
 
 export interface OperationOptions extends CallOptions {
   /** Told which version of the key was used, before the call resolves. */

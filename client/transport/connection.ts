@@ -8,9 +8,9 @@ import {
   type StatusObject,
   status,
 } from '@grpc/grpc-js';
-import { RsaError } from '../core/errors/rsa-error.js';
-import { invalid } from '../core/util/arguments.js';
-import { MAX_TIMER_MS } from '../core/util/limits.js';
+import { RsaError } from '../../core/errors/rsa-error.js';
+import { invalid } from '../../core/util/arguments.js';
+import { MAX_TIMER_MS } from '../../core/util/limits.js';
 import {
   type ReceivedResponse,
   type Request,
@@ -19,7 +19,7 @@ import {
   type RpcOfKind,
   rpcDefinition,
   SEEN,
-} from '../proto/index.js';
+} from '../../proto/index.js';
 import type { Endpoint } from './endpoint.js';
 import { aborted, closed, fromServiceError, timedOut } from './errors.js';
 

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { checkKeyFileSize } from '../core/util/limits.js';
-import type { Key__Output } from '../proto/generated/types/rsad/v1/Key.js';
-import type { Request } from '../proto/index.js';
-import type { Usage } from '../proto/values.js';
-import type { CallOptions } from './connection.js';
-import { CFunctions } from './generated/c-functions.js';
+import { checkKeyFileSize } from '../../core/util/limits.js';
+import type { Key__Output } from '../../proto/generated/types/rsad/v1/Key.js';
+import type { Request } from '../../proto/index.js';
+import type { Usage } from '../../proto/values.js';
+import { CFunctions } from '../generated/c-functions.js';
+import type { CallOptions } from '../transport/connection.js';
 import { RsaHandle } from './handle.js';
 import {
   type KeyInfo,

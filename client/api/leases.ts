@@ -1,5 +1,5 @@
-import { MAX_LEASES_PER_CALL, type ReceivedResponse } from '../proto/index.js';
-import type { Connection } from './connection.js';
+import { MAX_LEASES_PER_CALL, type ReceivedResponse } from '../../proto/index.js';
+import type { Connection } from '../transport/connection.js';
 import { isLive, RsaHandle } from './handle.js';
 import { present } from './wire.js';
 
