@@ -3,8 +3,8 @@ import { X509Certificate } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import type { ConnectOptions, TlsOptions } from '../client/index.js';
 import { formatAddress, isLoopback, parseAddress } from '../proto/address.js';
+import { type Announcement, dataFiles } from '../server/config/data-dir.js';
 import { defaultDataDir } from '../server/config/settings.js';
-import { type Announcement, dataFiles } from '../server/data-dir.js';
 import { CliError, EXIT } from './exit-codes.js';
 import { readInput, readSecret } from './io.js';
 

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { chmodSync, createReadStream, statSync, writeFileSync } from 'node:fs';
 import { decodeText } from '../core/util/text.js';
-import { inWords } from '../server/start-error.js';
+import { inWords } from '../server/util/start-error.js';
 import { CliError, EXIT } from './exit-codes.js';
 
 const MAX_INPUT_BYTES = 1024 * 1024;

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
-import { dataFiles } from '../../server/data-dir.js';
+import { dataFiles } from '../../server/config/data-dir.js';
 import { CliError } from '../exit-codes.js';
 
 export interface TemporaryServer {

@@ -3,15 +3,15 @@ import { existsSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
 import type { ServerOptions } from '../../server/config/settings.js';
-import { renameDurably } from '../../server/files.js';
-import { attempt } from '../../server/start-error.js';
+import { renameDurably } from '../../server/util/files.js';
+import { attempt } from '../../server/util/start-error.js';
 import { repeated, wholeSeconds } from '../arguments.js';
 import { CliError, EXIT } from '../exit-codes.js';
 import { type Printing, printFields, printList, printResult } from '../print.js';
 import { allPages, remote } from '../remote.js';
 import { addSettings } from './serve.js';
 
-type Offline = typeof import('../../server/offline.js');
+type Offline = typeof import('../../server/app/recovery.js');
 
 /** Finishes a command that opens the store itself, with the master key. */
 function offline<T = object>(
@@ -29,7 +29,7 @@ function offline<T = object>(
   ]);
   command.action(async () =>
     action(
-      await import('../../server/offline.js'),
+      await import('../../server/app/recovery.js'),
       options(),
       command.opts() as T & Printing,
       command.args[0] as string,

@@ -35,7 +35,7 @@ export function addServe(program: Command): void {
     const signalled = new Promise((resolve) =>
       process.on('SIGTERM', resolve).on('SIGINT', resolve).on('disconnect', resolve),
     );
-    const server = await (await import('../../server/start.js')).start(options());
+    const server = await (await import('../../server/app/start.js')).start(options());
     await signalled;
     await server.close();
     // Node would wait for ever for that thread. Everything is already on disk.

@@ -2,10 +2,10 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startTemporaryServer, type TemporaryServer } from '../../cli/bench/temporary-server.js';
-import { resolveSettings } from '../../server/config/resolve.js';
-import type { KeyRecord, VersionRecord } from '../../server/keys/records.js';
+import { type Inspection, inspectStore, locate, openStore } from '../../server/app/open-store.js';
+import { resolveSettings } from '../../server/app/resolve-settings.js';
+import type { KeyRecord, VersionRecord } from '../../server/model/key-records.js';
 import { findKey, findVersion, insertKey, saveVersion } from '../../server/store/key-rows.js';
-import { type Inspection, inspectStore, locate, openStore } from '../../server/store/open.js';
 import { withTester } from './tester.js';
 import { clientOf, median, memoryMb, metric, ROUNDS, type Table, timed, withServer } from './tools.js';
 

@@ -1,6 +1,6 @@
 // Whether the kernel's time depends on its secrets: the emptiest exponents and inputs against random ones.
 import { generateKeyPairSync, randomBytes, randomFillSync } from 'node:crypto';
-import { loadAddon, type NativeKernel } from '../../server/multibuffer/addon.js';
+import { loadAddon, type NativeKernel } from '../../server/engines/multibuffer/addon.js';
 import { addDifference, pairedDifference, type TimingClass } from './paired-timing.js';
 import type { Table } from './tools.js';
 

@@ -1,12 +1,12 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { decodeText } from '../../core/util/text.js';
+import { dataFiles } from '../config/data-dir.js';
 import type { Settings } from '../config/settings.js';
-import { dataFiles } from '../data-dir.js';
-import { readSmallFile, writePrivateFile } from '../files.js';
-import { attempt, StartError } from '../start-error.js';
 import { deletePrincipal, insertPrincipal, tokenCredential } from '../store/principal-rows.js';
 import type { Writer } from '../store/store.js';
+import { readSmallFile, writePrivateFile } from '../util/files.js';
+import { attempt, StartError } from '../util/start-error.js';
 
 export const ADMIN = 'admin';
 

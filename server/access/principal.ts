@@ -1,8 +1,8 @@
 import { quote, type RsaError, rsaError } from '../../core/errors/rsa-error.js';
-import { checkName } from '../names.js';
+import { checkName } from '../model/names.js';
 import type { PrincipalRecord } from '../store/principal-rows.js';
+import { TokenBucket } from '../util/token-bucket.js';
 import { type Action, Grants } from './grants.js';
-import { TokenBucket } from './token-bucket.js';
 
 export const EXPIRED: RsaError = rsaError('RSAD_R_UNAUTHENTICATED', 'the credential has expired');
 

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RsaError } from '../../core/errors/rsa-error.js';
-import type { Services } from '../services.js';
+import type { Services } from '../app/services.js';
 import type { Store, Writer } from '../store/store.js';
 import type { Caller } from './principal.js';
 

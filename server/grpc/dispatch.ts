@@ -12,11 +12,11 @@ import {
 import { RPCS, type RpcName, SEEN } from '../../proto/index.js';
 import type { Caller, Principal } from '../access/principal.js';
 import { authorize, keyNameOf, RULES, type Target } from '../access/rules.js';
+import type { Services } from '../app/services.js';
 import type { Listener } from '../net/listener.js';
 import { RATE_LIMITED } from '../operations/executor.js';
 import { ABANDONED, STOPPING } from '../pool/lane.js';
-import type { Services } from '../services.js';
-import { asRsaError } from '../telemetry/unexpected.js';
+import { asRsaError } from '../telemetry/internal-error.js';
 import { Gate } from './gate.js';
 import { adminHandlers } from './handlers/admin.js';
 import { encodingHandlers } from './handlers/encoding.js';

@@ -3,8 +3,8 @@
 import { type Metadata, ServerInterceptingCall, type ServerInterceptor, type StatusObject } from '@grpc/grpc-js';
 import { RPCS, type RpcName, rpcDefinition, SEEN } from '../../proto/index.js';
 import type { Principal } from '../access/principal.js';
+import type { Services } from '../app/services.js';
 import type { Listener } from '../net/listener.js';
-import type { Services } from '../services.js';
 import { GatedCall, type InterceptedCall } from './gated-call.js';
 
 export interface Admission {

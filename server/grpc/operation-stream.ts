@@ -6,8 +6,8 @@ import { MAX_TIMER_MS } from '../../core/util/limits.js';
 import type { Result } from '../../proto/generated/types/rsad/v1/Result.js';
 import type { ReceivedRequest, Response } from '../../proto/index.js';
 import { type Caller, EXPIRED } from '../access/principal.js';
+import type { Services } from '../app/services.js';
 import { STOPPING } from '../pool/lane.js';
-import type { Services } from '../services.js';
 import { executeAll } from './handlers/operations.js';
 
 export type StreamCall = ServerDuplexStream<ReceivedRequest<'Stream'>, Response<'Stream'>>;

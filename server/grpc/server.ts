@@ -3,9 +3,9 @@ import { type MethodDefinition, Server, ServerCredentials } from '@grpc/grpc-js'
 import { HealthImplementation } from 'grpc-health-check';
 import protobuf from 'protobufjs';
 import { MAX_BATCH, MAX_MESSAGE_BYTES, RPCS, type RpcName, rpcDefinition, SERVICES } from '../../proto/index.js';
+import type { Services } from '../app/services.js';
 import type { Listener } from '../net/listener.js';
 import type { TlsFiles } from '../net/tls.js';
-import type { Services } from '../services.js';
 import { Dispatcher } from './dispatch.js';
 import { addReflection } from './reflection.js';
 

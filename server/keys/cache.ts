@@ -2,12 +2,12 @@
 import { LRUCache } from 'lru-cache';
 import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import type { Principal } from '../access/principal.js';
+import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 import type { KeySnapshot } from '../pool/protocol.js';
 import { findKey, findVersion, listVersions } from '../store/key-rows.js';
 import type { Change, Store } from '../store/store.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { nameOf } from './policy.js';
-import type { KeyRecord, VersionInfo } from './records.js';
 
 export interface KeyRef {
   name: string;

@@ -2,13 +2,13 @@
 import { rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
 import { writeFor } from '../access/writes.js';
+import type { Services } from '../app/services.js';
+import { type KeyRecord, newVersion } from '../model/key-records.js';
 import type { KeyDump } from '../pool/protocol.js';
-import type { Services } from '../services.js';
 import { findKey, findVersion, saveVersion, updateKey } from '../store/key-rows.js';
 import type { Event, Writer } from '../store/store.js';
 import type { KeyRef, LoadedKey } from './cache.js';
 import { dueAt, nameOf } from './policy.js';
-import { type KeyRecord, newVersion } from './records.js';
 
 export interface Edit {
   changes: Partial<KeyRecord>;

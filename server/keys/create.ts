@@ -7,16 +7,16 @@ import type { KeySettings__Output } from '../../proto/generated/types/rsad/v1/Ke
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import { writeFor } from '../access/writes.js';
+import type { Services } from '../app/services.js';
+import { type KeyRecord, newRecord, newVersion } from '../model/key-records.js';
+import { checkGeneratedSize } from '../model/key-sizes.js';
 import type { Choice, KeyDump } from '../pool/protocol.js';
-import type { Services } from '../services.js';
 import { findKey, hasRequest, insertKey, saveVersion } from '../store/key-rows.js';
 import { keepObjects, reviveObject } from '../store/object-rows.js';
 import type { Reader } from '../store/store.js';
 import { tidily } from './devices.js';
 import { dueAt } from './policy.js';
-import { type KeyRecord, newRecord, newVersion } from './records.js';
-import { checkLabels, readUsages, scheduleFromNow } from './settings.js';
-import { checkGeneratedSize } from './sizes.js';
+import { checkLabels, readUsages, scheduleFromNow } from './requested-policy.js';
 
 interface NewKeyRequest {
   name: string;

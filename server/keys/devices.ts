@@ -2,8 +2,9 @@
 import { quote, type RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
 import { writeFor } from '../access/writes.js';
+import type { Services } from '../app/services.js';
+import { objectOf } from '../model/key-records.js';
 import type { KeyDump } from '../pool/protocol.js';
-import type { Services } from '../services.js';
 import {
   abandonedObjects,
   abandonObjects,
@@ -11,7 +12,6 @@ import {
   forgetObject,
   isKnownObject,
 } from '../store/object-rows.js';
-import { objectOf } from './records.js';
 
 const BATCH = 50;
 

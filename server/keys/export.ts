@@ -1,6 +1,6 @@
 import type { Caller } from '../access/principal.js';
 import { writeFor } from '../access/writes.js';
-import type { Services } from '../services.js';
+import type { Services } from '../app/services.js';
 import { findVersion } from '../store/key-rows.js';
 import type { LoadedKey } from './cache.js';
 import { currentKey } from './changes.js';

@@ -2,10 +2,10 @@ import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import { invalid } from '../../core/util/arguments.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Principal } from '../access/principal.js';
-import { Page } from '../pages.js';
+import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 import { primaryVersion, scanKeys } from '../store/key-rows.js';
+import { Page } from '../store/pages.js';
 import type { Store } from '../store/store.js';
-import type { KeyRecord, VersionInfo } from './records.js';
 
 /** Between chunks, other calls get the main thread. */
 const CHUNK = 128;

@@ -2,13 +2,13 @@
 import { rsaError } from '../../core/errors/rsa-error.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
-import type { Services } from '../services.js';
+import type { Services } from '../app/services.js';
+import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 import { refTo } from './cache.js';
 import { type Edit, editKey } from './changes.js';
 import { checkEnabled, nameOf } from './policy.js';
-import type { KeyRecord, VersionInfo } from './records.js';
+import { checkLabels, readUsages, scheduleFromNow } from './requested-policy.js';
 import { activationTime } from './rotation.js';
-import { checkLabels, readUsages, scheduleFromNow } from './settings.js';
 
 async function edit(
   services: Services,

@@ -1,10 +1,10 @@
 import type { Caller } from '../access/principal.js';
+import type { Services } from '../app/services.js';
+import { objectOf } from '../model/key-records.js';
 import type { Choice } from '../pool/protocol.js';
-import type { Services } from '../services.js';
 import type { KeyRef } from './cache.js';
 import { reworkKey } from './changes.js';
 import { tidily } from './devices.js';
-import { objectOf } from './records.js';
 
 /** Moves a key to another method. If that one keeps keys in a device, every version goes in, or none does. */
 export function moveKey(

@@ -1,7 +1,7 @@
 // What a key's state, usages and exportability allow. Every route to a key comes through these checks.
 import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import type { KeyState, Usage, VersionState } from '../../proto/values.js';
-import type { KeyRecord, VersionInfo } from './records.js';
+import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 
 export function nameOf(key: KeyRecord): string {
   return key.name === null ? 'the scratch key' : quote(key.name);

@@ -1,15 +1,15 @@
 import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
+import type { Services } from '../app/services.js';
+import { type KeyRecord, newVersion, type VersionInfo } from '../model/key-records.js';
 import type { KeyDump } from '../pool/protocol.js';
-import type { Services } from '../services.js';
 import { findVersion, hasRequest, saveVersion } from '../store/key-rows.js';
 import { refTo } from './cache.js';
 import { editKey } from './changes.js';
 import { scopedRequestId } from './create.js';
 import { tidily } from './devices.js';
 import { checkEnabled, nameOf } from './policy.js';
-import { type KeyRecord, newVersion, type VersionInfo } from './records.js';
-import { scheduleFromNow } from './settings.js';
+import { scheduleFromNow } from './requested-policy.js';
 
 /** For every replica to learn of a version, and for a response that is on its way. */
 const PUBLICATION_MARGIN_MS = 2000;

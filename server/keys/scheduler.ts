@@ -2,7 +2,7 @@
 // It sleeps until the next due time, so an idle server stays idle.
 import { messageOf } from '../../core/errors/rsa-error.js';
 import { type Caller, Principal } from '../access/principal.js';
-import type { Services } from '../services.js';
+import type { Services } from '../app/services.js';
 import { claimKey, deleteKey, extendLeases, findKey, keysByDueTime } from '../store/key-rows.js';
 import { leaseEnd } from './changes.js';
 import { removeAbandoned } from './devices.js';

@@ -5,12 +5,12 @@ import { invalid } from '../../core/util/arguments.js';
 import { MAX_LEASES_PER_CALL } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import { writeFor } from '../access/writes.js';
+import type { Services } from '../app/services.js';
+import { newRecord, newVersion } from '../model/key-records.js';
 import type { KeyDump } from '../pool/protocol.js';
-import type { Services } from '../services.js';
 import { countScratchKeys, deleteKey, extendLeases, insertKey, saveVersion, updateKey } from '../store/key-rows.js';
 import { type KeyRef, SCRATCH_ID } from './cache.js';
 import { currentKey, leaseEnd } from './changes.js';
-import { newRecord, newVersion } from './records.js';
 
 function leaseSeconds({ settings }: Services): number {
   return Math.floor(settings.scratchLease);

@@ -2,10 +2,10 @@
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RsaError } from '../../core/errors/rsa-error.js';
+import type { Services } from '../app/services.js';
 import { refTo } from '../keys/cache.js';
 import { stateOf } from '../keys/policy.js';
-import { isName } from '../names.js';
-import type { Services } from '../services.js';
+import { isName } from '../model/names.js';
 
 interface Reply {
   status: number;

@@ -6,7 +6,7 @@ import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { createServer as createTlsServer, type TLSSocket, type Server as TlsServer } from 'node:tls';
 import { type Address, formatAddress } from '../../proto/address.js';
 import type { ClientCertificate } from '../access/authenticator.js';
-import { attempt } from '../start-error.js';
+import { attempt } from '../util/start-error.js';
 import { describeCertificate, type TlsFiles } from './tls.js';
 
 const HANDSHAKE_MS = 10_000;

@@ -4,8 +4,8 @@ import { createSecureContext, type SecureContextOptions } from 'node:tls';
 import type { Logger } from 'pino';
 import type { ClientCertificate } from '../access/authenticator.js';
 import type { Settings } from '../config/settings.js';
-import { readSmallFile } from '../files.js';
-import { attempt, inWords, StartError } from '../start-error.js';
+import { readSmallFile } from '../util/files.js';
+import { attempt, inWords, StartError } from '../util/start-error.js';
 
 /** Polling, since Kubernetes and certbot replace files by swapping links, which file watchers miss. */
 const RELOAD_MS = 2000;

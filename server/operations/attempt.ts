@@ -2,14 +2,14 @@
 import type { Logger } from 'pino';
 import type { RsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
+import type { MultibufferState } from '../engines/multibuffer/state.js';
 import type { KeyCache, KeyRef, LoadedKey } from '../keys/cache.js';
 import { checkPrimary, checkUsable, checkUsage } from '../keys/policy.js';
-import type { MultibufferState } from '../multibuffer/state.js';
 import type { OperationWork, Pool } from '../pool/pool.js';
 import type { Arguments, KeySnapshot, Outcome, PlainError } from '../pool/protocol.js';
 import type { VectorKind } from '../pool/task-builder.js';
 import type { Follower } from '../store/follower.js';
-import { asRsaError } from '../telemetry/unexpected.js';
+import { asRsaError } from '../telemetry/internal-error.js';
 import { costOf, type Needs, needsOf, SIGN } from './kinds.js';
 import { isPredictable, vectorOf } from './scheduling.js';
 

@@ -8,7 +8,7 @@ import { NID_sha256 } from '../../core/util/constants.js';
 import { digestOf, signatureHash } from '../../core/util/hashes.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { LoadedKey } from '../keys/cache.js';
-import { decodeMaterial } from '../keys/records.js';
+import { decodeMaterial } from '../model/key-records.js';
 import type { Document, DocumentRequest } from './attempt.js';
 import { argumentsOf } from './kinds.js';
 import { encodeAltNames, encodeSubject } from './x509-names.js';

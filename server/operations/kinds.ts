@@ -9,7 +9,7 @@ import {
 } from '../../core/util/constants.js';
 import type { Usage } from '../../proto/values.js';
 import type { Action } from '../access/grants.js';
-import type { VersionInfo } from '../keys/records.js';
+import type { VersionInfo } from '../model/key-records.js';
 import type { Arguments, OperationKind } from '../pool/protocol.js';
 
 export interface Needs {

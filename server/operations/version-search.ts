@@ -1,6 +1,6 @@
 // A signature or ciphertext that names no version may be from before a rotation, so the key's other versions are tried.
 import type { KeyRef } from '../keys/cache.js';
-import { asRsaError } from '../telemetry/unexpected.js';
+import { asRsaError } from '../telemetry/internal-error.js';
 import { type Answer, Attempt, type AttemptServices, refusal } from './attempt.js';
 
 /** Bounds what one bad signature or ciphertext costs. Callers name an older version themselves. */

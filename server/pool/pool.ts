@@ -6,9 +6,9 @@ import type { Logger } from 'pino';
 import { type RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
 import type { Settings } from '../config/settings.js';
-import { StartError } from '../start-error.js';
 import type { Change } from '../store/store.js';
 import type { Metrics } from '../telemetry/metrics.js';
+import { StartError } from '../util/start-error.js';
 import { Lane, STOPPING, type Work } from './lane.js';
 import { packOperations, unpackOutcomes } from './packing.js';
 import {

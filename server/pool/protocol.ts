@@ -4,9 +4,9 @@ import type { ErrorCode } from '../../core/errors/reasons.js';
 import { RsaError } from '../../core/errors/rsa-error.js';
 import type { Usage } from '../../proto/values.js';
 import type { PluginSpec } from '../config/kinds.js';
-import type { Attributes } from '../keys/records.js';
-import type { MultibufferState } from '../multibuffer/state.js';
-import type { TokenSetup } from '../pkcs11/token.js';
+import type { MultibufferState } from '../engines/multibuffer/state.js';
+import type { TokenSetup } from '../engines/pkcs11/token.js';
+import type { Attributes } from '../model/key-records.js';
 import type { ExIndexes } from '../store/ex-index-rows.js';
 import type { DeviceObject } from '../store/object-rows.js';
 

@@ -1,7 +1,7 @@
 // Keeps a replica's caches in step with a shared store, and knows how stale they may be.
 import type { Logger } from 'pino';
 import { RsaError } from '../../core/errors/rsa-error.js';
-import { inWords } from '../start-error.js';
+import { inWords } from '../util/start-error.js';
 import type { Shared } from './backend.js';
 import { type Entry, entriesFrom, newestEntry } from './change-log.js';
 import type { Change, Store } from './store.js';

@@ -1,4 +1,4 @@
-import type { KeyRecord, VersionInfo, VersionRecord } from '../keys/records.js';
+import type { KeyRecord, VersionInfo, VersionRecord } from '../model/key-records.js';
 import { bindObject } from './object-rows.js';
 import type { Tables } from './schema.js';
 import type { Place } from './sealer.js';

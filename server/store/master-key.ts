@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { decodeText } from '../../core/util/text.js';
+import { dataFiles } from '../config/data-dir.js';
 import type { Settings } from '../config/settings.js';
-import { dataFiles } from '../data-dir.js';
-import { readSmallFile, writePrivateFile } from '../files.js';
-import { attempt, StartError } from '../start-error.js';
+import { readSmallFile, writePrivateFile } from '../util/files.js';
+import { attempt, StartError } from '../util/start-error.js';
 import { Sealer } from './sealer.js';
 
 /** Wraps the data key, which seals everything else. Replacing it therefore rewrites one row. */

@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { messageOf } from '../../core/errors/rsa-error.js';
-import { type DataFiles, dataFiles } from '../data-dir.js';
-import { renameDurably } from '../files.js';
-import { attempt, StartError } from '../start-error.js';
+import { type DataFiles, dataFiles } from '../config/data-dir.js';
+import { renameDurably } from '../util/files.js';
+import { attempt, StartError } from '../util/start-error.js';
 import type { Backend, Location } from './backend.js';
 import { sql } from './kysely.js';
 import type { Database, Dialect } from './schema.js';

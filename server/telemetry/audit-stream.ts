@@ -1,10 +1,10 @@
 // One JSON line for each operation, call, denial and management event. Lines are gathered and written together, so
 // that the stream keeps up with full load; a crash can lose the last 50 ms of them.
 import type { Principal } from '../access/principal.js';
-import { TokenBucket } from '../access/token-bucket.js';
-import { isName } from '../names.js';
-import { inWords } from '../start-error.js';
+import { isName } from '../model/names.js';
 import type { Event } from '../store/store.js';
+import { inWords } from '../util/start-error.js';
+import { TokenBucket } from '../util/token-bucket.js';
 import type { Logging } from './logger.js';
 import type { Metrics } from './metrics.js';
 import { RotatingFile } from './rotating-file.js';

@@ -1,8 +1,8 @@
 // Every label's value comes from the server's own tables or the operator's plugins, never from a caller.
 import { Counter, exponentialBuckets, Gauge, Registry } from 'prom-client';
+import { SIZES as KERNEL_SIZES } from '../engines/multibuffer/back-ends.js';
+import { countOf, type MultibufferState, pathOf } from '../engines/multibuffer/state.js';
 import type { LoadedKey } from '../keys/cache.js';
-import { SIZES as KERNEL_SIZES } from '../multibuffer/back-ends.js';
-import { countOf, type MultibufferState, pathOf } from '../multibuffer/state.js';
 import { Histogram, type Series } from './histogram.js';
 
 interface LaneState {

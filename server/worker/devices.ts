@@ -11,7 +11,7 @@ import type { KeyStorage } from '../../core/methods/extensions.js';
 import { methodState, type RSA_METHOD } from '../../core/methods/method.js';
 import { callUser } from '../../core/util/callbacks.js';
 import { RSA_FLAG_EXT_PKEY } from '../../core/util/constants.js';
-import { checkExistingSize } from '../keys/sizes.js';
+import { checkExistingSize } from '../model/key-sizes.js';
 import type { Jobs, KeyDump } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';
 import { dumpKey, using } from './keys.js';

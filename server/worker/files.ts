@@ -12,7 +12,7 @@ import { keyFrom } from '../../core/key/life-cycle.js';
 import { modulusOf } from '../../core/key/modulus.js';
 import { invalid } from '../../core/util/arguments.js';
 import { Encoding } from '../../proto/generated/types/rsad/v1/Encoding.js';
-import { checkExistingSize } from '../keys/sizes.js';
+import { checkExistingSize } from '../model/key-sizes.js';
 import type { Jobs, KeyDump } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';
 import { storeInDevice } from './devices.js';

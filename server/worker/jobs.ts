@@ -9,8 +9,8 @@ import { type Implementation, newKey, setImplementation } from '../../core/key/l
 import { EMPTY } from '../../core/key/material.js';
 import { generateWith } from '../../core/operations/keygen.js';
 import { callIgnoringFailure } from '../../core/util/callbacks.js';
-import { decodeMaterial, encodeMaterial } from '../keys/records.js';
-import type { Multibuffer } from '../multibuffer/engine.js';
+import type { Multibuffer } from '../engines/multibuffer/engine.js';
+import { decodeMaterial, encodeMaterial } from '../model/key-records.js';
 import type { JobName, Jobs, KeyDump, KeySnapshot } from '../pool/protocol.js';
 import { applyDefaults, implementationOf, loadedEngine, loadedMethod } from './catalog.js';
 import { adopt, storeInDevice, withStorage } from './devices.js';

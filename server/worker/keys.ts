@@ -1,8 +1,8 @@
 import { exValues } from '../../core/key/ex-data.js';
 import { type RSA, stateOf } from '../../core/key/key.js';
 import { type Implementation, newKey, RSA_free } from '../../core/key/life-cycle.js';
-import { checkExData } from '../keys/ex-data.js';
-import { type Attributes, decodeMaterial, encodeMaterial } from '../keys/records.js';
+import { checkExData } from '../model/ex-data.js';
+import { type Attributes, decodeMaterial, encodeMaterial } from '../model/key-records.js';
 import type { KeyDump } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';
 

@@ -9,7 +9,7 @@ import {
   preparePublicEncrypt,
 } from '../../core/operations/raw.js';
 import { prepareSign, prepareSignPss, prepareVerify, prepareVerifyPss } from '../../core/operations/signatures.js';
-import type { Side } from '../multibuffer/back-ends.js';
+import type { Side } from '../engines/multibuffer/back-ends.js';
 import type { UnpackedArguments } from '../pool/packing.js';
 import type { OperationKind } from '../pool/protocol.js';
 

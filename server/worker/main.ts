@@ -2,7 +2,7 @@
 import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
 import { fail } from '../../core/errors/error-queue.js';
 import * as core from '../../core/index.js';
-import { addMultibufferEngine } from '../multibuffer/engine.js';
+import { addMultibufferEngine } from '../engines/multibuffer/engine.js';
 import {
   type Catalog,
   CONTROL,
@@ -36,7 +36,7 @@ let storeId = '';
 const multibuffer = addMultibufferEngine(multibufferState, (cause) => tell({ kernelFailure: cause }));
 const keys = new WorkerKeys(multibuffer.forget);
 try {
-  if (pkcs11) (await import('../pkcs11/engine.js')).addPkcs11Engine(core, pkcs11, () => storeId);
+  if (pkcs11) (await import('../engines/pkcs11/engine.js')).addPkcs11Engine(core, pkcs11, () => storeId);
   const newIndexes = await loadPlugins(plugins, exIndexes);
   catalog = { ...describeCatalog(), newIndexes };
 } catch (error) {

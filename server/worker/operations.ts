@@ -12,8 +12,8 @@ import {
   canPreparePublic,
   takesBatches,
 } from '../../core/operations/batch.js';
-import type { Accelerator } from '../multibuffer/accelerator.js';
-import type { Multibuffer } from '../multibuffer/engine.js';
+import type { Accelerator } from '../engines/multibuffer/accelerator.js';
+import type { Multibuffer } from '../engines/multibuffer/engine.js';
 import { packOutcomes, type UnpackedOperation, unpackOperations } from '../pool/packing.js';
 import {
   CONTROL,

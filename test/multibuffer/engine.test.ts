@@ -4,7 +4,7 @@ import { jwtVerify } from 'jose';
 import * as c from 'rsad/client';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { modInverse } from '../../core/util/bignum.js';
-import { kernelShare } from '../../server/multibuffer/back-ends.js';
+import { kernelShare } from '../../server/engines/multibuffer/back-ends.js';
 import { codeOf, nodeKey, sha256, tempDir } from '../support/files.js';
 import { keyFromNumbers, times } from '../support/keys.js';
 import { describeWith, ROOT } from '../support/requires.js';

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { importSPKI, jwtVerify } from 'jose';
 import * as c from 'rsad/client';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { formatUri, parseUri } from '../../server/pkcs11/uri.js';
+import { formatUri, parseUri } from '../../server/engines/pkcs11/uri.js';
 import { codeOf, nodeKey, sha256, tempDir, tempFile } from '../support/files.js';
 import { load, mood, times } from '../support/keys.js';
 import { describeWith, ROOT } from '../support/requires.js';

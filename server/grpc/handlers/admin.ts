@@ -1,11 +1,11 @@
 import type { Principal } from '../../../proto/generated/types/rsad/v1/Principal.js';
 import { toTimestamp } from '../../../proto/values.js';
-import { createPrincipal, revokePrincipal } from '../../access/principals.js';
+import { createPrincipal, revokePrincipal } from '../../access/manage-principals.js';
+import type { Services } from '../../app/services.js';
 import { findOrphans } from '../../keys/devices.js';
-import { Page } from '../../pages.js';
-import type { Services } from '../../services.js';
 import { listEvents, verifyChain } from '../../store/audit-chain.js';
 import { writeBackup } from '../../store/backup.js';
+import { Page } from '../../store/pages.js';
 import { listPrincipals, type PrincipalRecord } from '../../store/principal-rows.js';
 import type { ServiceHandlers } from './types.js';
 

@@ -8,10 +8,10 @@ import { modulusOf } from '../../../core/key/modulus.js';
 import { invalid } from '../../../core/util/arguments.js';
 import { checkKeyFileSize } from '../../../core/util/limits.js';
 import { Encoding } from '../../../proto/generated/types/rsad/v1/Encoding.js';
+import type { Services } from '../../app/services.js';
 import { exportKey } from '../../keys/export.js';
-import { decodeMaterial } from '../../keys/records.js';
 import { storeScratchKey } from '../../keys/scratch.js';
-import type { Services } from '../../services.js';
+import { decodeMaterial } from '../../model/key-records.js';
 import type { ServiceHandlers } from './types.js';
 
 const spkiPem = (material: Material): Buffer => writePem('PUBLIC KEY', encodeSpki(material));

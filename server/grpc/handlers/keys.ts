@@ -1,16 +1,16 @@
 import type { Key } from '../../../proto/generated/types/rsad/v1/Key.js';
 import type { KeyVersion } from '../../../proto/generated/types/rsad/v1/KeyVersion.js';
 import { KEY_STATES, toEnum, toTimestamp, USAGES, VERSION_STATES } from '../../../proto/values.js';
+import type { Services } from '../../app/services.js';
 import { refTo } from '../../keys/cache.js';
 import { adoptKey, createKey, importKey } from '../../keys/create.js';
 import { listKeys } from '../../keys/list.js';
 import { disableKey, enableKey, restoreKey, scheduleDeletion, updateKey } from '../../keys/manage.js';
 import { stateOf, versionStateOf } from '../../keys/policy.js';
-import type { KeyRecord, VersionInfo } from '../../keys/records.js';
 import { rotateKey, setRetired } from '../../keys/rotation.js';
-import { Page } from '../../pages.js';
-import type { Services } from '../../services.js';
+import type { KeyRecord, VersionInfo } from '../../model/key-records.js';
 import { listVersions } from '../../store/key-rows.js';
+import { Page } from '../../store/pages.js';
 import type { ServiceHandlers } from './types.js';
 
 function toVersion(key: KeyRecord, info: VersionInfo): KeyVersion {

@@ -1,7 +1,7 @@
 import { invalid } from '../../../core/util/arguments.js';
 import { EngineChange } from '../../../proto/generated/types/rsad/v1/EngineChange.js';
-import { describePath, MULTIBUFFER } from '../../multibuffer/state.js';
-import type { Services } from '../../services.js';
+import type { Services } from '../../app/services.js';
+import { describePath, MULTIBUFFER } from '../../engines/multibuffer/state.js';
 import type { ServiceHandlers } from './types.js';
 
 export function methodHandlers({ methods, multibuffer, pool }: Services): ServiceHandlers<'MethodService'> {

@@ -6,13 +6,13 @@ import { modulusOf } from '../../../core/key/modulus.js';
 import { asBignum } from '../../../core/util/arguments.js';
 import { bitLength, toBigInt, toBytes } from '../../../core/util/bignum.js';
 import type { Caller } from '../../access/principal.js';
+import type { Services } from '../../app/services.js';
 import type { KeyRef } from '../../keys/cache.js';
 import { reworkKey } from '../../keys/changes.js';
 import { exportKey } from '../../keys/export.js';
 import { checkScratch, mayExport } from '../../keys/policy.js';
-import { decodeMaterial, encodeMaterial } from '../../keys/records.js';
-import { checkExistingSize } from '../../keys/sizes.js';
-import type { Services } from '../../services.js';
+import { decodeMaterial, encodeMaterial } from '../../model/key-records.js';
+import { checkExistingSize } from '../../model/key-sizes.js';
 import type { ServiceHandlers } from './types.js';
 
 export type NumberRpc =

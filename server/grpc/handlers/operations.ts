@@ -3,6 +3,7 @@ import type { Operation__Output } from '../../../proto/generated/types/rsad/v1/O
 import type { Result } from '../../../proto/generated/types/rsad/v1/Result.js';
 import { MAX_BATCH } from '../../../proto/index.js';
 import type { Caller } from '../../access/principal.js';
+import type { Services } from '../../app/services.js';
 import type { KeyRef } from '../../keys/cache.js';
 import type { Answer, Attempt, OperationRequest } from '../../operations/attempt.js';
 import { csrRequest } from '../../operations/csr.js';
@@ -10,7 +11,6 @@ import { execute, executeOne, RATE_LIMITED, record } from '../../operations/exec
 import { jwtRequest } from '../../operations/jwt.js';
 import { type AnyRequest, argumentsOf } from '../../operations/kinds.js';
 import type { OperationKind } from '../../pool/protocol.js';
-import type { Services } from '../../services.js';
 import { toFailure } from '../status.js';
 import type { ServiceHandlers } from './types.js';
 

@@ -1,13 +1,13 @@
 import { asExIndex, invalid } from '../../../core/util/arguments.js';
 import { writeFor } from '../../access/writes.js';
+import type { Services } from '../../app/services.js';
 import { reworkKey } from '../../keys/changes.js';
 import { tidily } from '../../keys/devices.js';
-import { withExData } from '../../keys/ex-data.js';
 import { moveKey } from '../../keys/move.js';
 import { checkScratch } from '../../keys/policy.js';
 import { changeReferences, renewLeases, storeScratchKey } from '../../keys/scratch.js';
-import { checkGeneratedSize } from '../../keys/sizes.js';
-import type { Services } from '../../services.js';
+import { withExData } from '../../model/ex-data.js';
+import { checkGeneratedSize } from '../../model/key-sizes.js';
 import { reserveExIndex } from '../../store/ex-index-rows.js';
 import { fromWire, numberHandlers } from './numbers.js';
 import type { ServiceHandlers } from './types.js';

@@ -1,10 +1,10 @@
 // The main thread's use of the token: the first login, and the master key.
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import type { Settings } from '../config/settings.js';
-import { attempt, inWords, StartError } from '../start-error.js';
-import type { MasterKey } from '../store/master-key.js';
-import { Sealer } from '../store/sealer.js';
+import type { Settings } from '../../config/settings.js';
+import type { MasterKey } from '../../store/master-key.js';
+import { Sealer } from '../../store/sealer.js';
+import { attempt, inWords, StartError } from '../../util/start-error.js';
 import { CKK, CKM, CKO, type Handle, hasPkcs11js, INSTALL_HINT, template } from './cryptoki.js';
 import { newSharedState } from './shared-state.js';
 import { Token, type TokenSetup } from './token.js';

@@ -1,4 +1,4 @@
-import type * as Core from '../core/index.js';
+import type * as Core from '../../../core/index.js';
 
 export type WholeKey = Record<'n' | 'e' | 'd' | 'p' | 'q' | 'dmp1' | 'dmq1' | 'iqmp', bigint>;
 

@@ -1,8 +1,8 @@
 // Checks the policy that a caller asks for on a named key.
 import { invalid } from '../../core/util/arguments.js';
 import { USAGES, type Usage } from '../../proto/values.js';
-import { checkName } from '../names.js';
-import type { KeyRecord } from './records.js';
+import type { KeyRecord } from '../model/key-records.js';
+import { checkName } from '../model/names.js';
 
 const MAX_LABELS = 32;
 const MAX_LABEL_LENGTH = 256;

@@ -1,5 +1,5 @@
 import { rsaError } from '../../core/errors/rsa-error.js';
-import type { Attributes } from './records.js';
+import type { Attributes } from './key-records.js';
 
 /** A key's ex_data goes to a worker with each task, so it has to stay small. */
 const MAX_BYTES = 64 * 1024;

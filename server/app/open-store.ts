@@ -3,18 +3,18 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { installAdmin, prepareAdminToken } from '../access/admin-token.js';
 import type { Settings } from '../config/settings.js';
-import { renameDurably } from '../files.js';
-import { isWrappedByToken, masterKeyInToken } from '../pkcs11/setup.js';
-import { attempt, StartError } from '../start-error.js';
-import { appendEvents, startChain } from './audit-chain.js';
-import type { Location } from './backend.js';
-import { logChanges } from './change-log.js';
-import { type ExIndexes, readExIndexes } from './ex-index-rows.js';
-import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from './master-key.js';
-import { type Database, type Dialect, FORMAT_VERSION, migrate, readMeta, writeMeta } from './schema.js';
-import { Sealer } from './sealer.js';
-import { SqliteLocation } from './sqlite.js';
-import { Store, Writer } from './store.js';
+import { isWrappedByToken, masterKeyInToken } from '../engines/pkcs11/setup.js';
+import { appendEvents, startChain } from '../store/audit-chain.js';
+import type { Location } from '../store/backend.js';
+import { logChanges } from '../store/change-log.js';
+import { type ExIndexes, readExIndexes } from '../store/ex-index-rows.js';
+import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from '../store/master-key.js';
+import { type Database, type Dialect, FORMAT_VERSION, migrate, readMeta, writeMeta } from '../store/schema.js';
+import { Sealer } from '../store/sealer.js';
+import { SqliteLocation } from '../store/sqlite.js';
+import { Store, Writer } from '../store/store.js';
+import { renameDurably } from '../util/files.js';
+import { attempt, StartError } from '../util/start-error.js';
 
 export const WRAPPED_DATA_KEY = 'data key';
 /** The principal of what is done with the master key, outside the server. */
@@ -30,7 +30,7 @@ export interface Inspection {
 export async function locate(settings: Settings): Promise<Location> {
   const { store, dataDir } = settings;
   return store
-    ? attempt('use the setting --store', async () => new (await import('./postgres.js')).PostgresLocation(store))
+    ? attempt('use the setting --store', async () => new (await import('../store/postgres.js')).PostgresLocation(store))
     : new SqliteLocation(dataDir);
 }
 

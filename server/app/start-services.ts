@@ -1,29 +1,29 @@
 // Brings up the store, the workers and the caches. Everything that can refuse the start comes before the first write.
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { Authenticator } from './access/authenticator.js';
-import type { Settings } from './config/settings.js';
-import { KeyCache } from './keys/cache.js';
-import { Locks } from './keys/locks.js';
-import { Methods } from './keys/methods.js';
-import { describePath, newMultibufferState, pathOf } from './multibuffer/state.js';
-import { openToken, pkcs11Hint } from './pkcs11/setup.js';
-import { Pool } from './pool/pool.js';
-import type { Catalog } from './pool/protocol.js';
+import { Authenticator } from '../access/authenticator.js';
+import type { Settings } from '../config/settings.js';
+import { describePath, newMultibufferState, pathOf } from '../engines/multibuffer/state.js';
+import { openToken, pkcs11Hint } from '../engines/pkcs11/setup.js';
+import { KeyCache } from '../keys/cache.js';
+import { Methods } from '../keys/method-catalog.js';
+import { Pool } from '../pool/pool.js';
+import type { Catalog } from '../pool/protocol.js';
+import { reserveExIndex } from '../store/ex-index-rows.js';
+import { Follower } from '../store/follower.js';
+import type { Store } from '../store/store.js';
+import { AuditStream } from '../telemetry/audit-stream.js';
+import { createLogging } from '../telemetry/logger.js';
+import { Metrics } from '../telemetry/metrics.js';
+import { Locks } from '../util/locks.js';
+import { attempt, StartError } from '../util/start-error.js';
+import { createStore, inspectStore, locate, openStore } from './open-store.js';
 import type { Services } from './services.js';
-import { attempt, StartError } from './start-error.js';
-import { reserveExIndex } from './store/ex-index-rows.js';
-import { Follower } from './store/follower.js';
-import { createStore, inspectStore, locate, openStore } from './store/open.js';
-import type { Store } from './store/store.js';
 import type { Teardown } from './teardown.js';
-import { AuditStream } from './telemetry/audit-stream.js';
-import { createLogging } from './telemetry/logger.js';
-import { Metrics } from './telemetry/metrics.js';
 
 async function loadGrpc(): Promise<void> {
-  await import('./grpc/server.js');
-  (await import('../proto/index.js')).packageDefinition();
+  await import('../grpc/server.js');
+  (await import('../../proto/index.js')).packageDefinition();
 }
 
 async function storeIndexes(store: Store, { newIndexes }: Catalog): Promise<void> {

@@ -2,9 +2,7 @@ import { dirname, join, resolve } from 'node:path';
 import { quote } from '../../core/errors/rsa-error.js';
 import { decodeText } from '../../core/util/text.js';
 import { formatAddress, isLoopback } from '../../proto/address.js';
-import { readSmallFile } from '../files.js';
-import { attempt, StartError } from '../start-error.js';
-import { cpuLimit } from './cpu-limit.js';
+import { cpuLimit } from '../config/cpu-limit.js';
 import {
   defaultDataDir,
   flagOf,
@@ -13,7 +11,9 @@ import {
   type ServerOptions,
   type SettingName,
   type Settings,
-} from './settings.js';
+} from '../config/settings.js';
+import { readSmallFile } from '../util/files.js';
+import { attempt, StartError } from '../util/start-error.js';
 
 /** `data-dir` and `data_dir` are `dataDir` too. */
 function nameOf(key: string): SettingName | undefined {

@@ -1,5 +1,5 @@
 // The multibuffer engine: the built-in method under another name, whose keys a worker gives to the kernel.
-import * as core from '../../core/index.js';
+import * as core from '../../../core/index.js';
 import { Accelerator } from './accelerator.js';
 import { loadAddon } from './addon.js';
 import { MULTIBUFFER, type MultibufferState } from './state.js';

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import { invalid } from '../../core/util/arguments.js';
-import { checkName } from '../names.js';
+import { checkName } from '../model/names.js';
 import {
   certificateCredential,
   deletePrincipal,

@@ -1,8 +1,8 @@
 // The optional native kernel, and a key inside it.
 import { randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
-import { bitLength, toBytes } from '../../core/util/bignum.js';
-import type { WholeKey } from '../whole-key.js';
+import { bitLength, toBytes } from '../../../core/util/bignum.js';
+import type { WholeKey } from '../pkcs11/whole-key.js';
 
 type NativeKey = object;
 

@@ -1,7 +1,7 @@
 // PKCS #11 URIs (RFC 7512).
 
-import { quote } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
+import { quote } from '../../../core/errors/rsa-error.js';
+import { invalid } from '../../../core/util/arguments.js';
 
 export interface KeyUri {
   id?: Buffer;

@@ -1,5 +1,5 @@
-import { invalid } from '../core/util/arguments.js';
-import type { Sealer } from './store/sealer.js';
+import { invalid } from '../../core/util/arguments.js';
+import type { Sealer } from './sealer.js';
 
 const DEFAULT_SIZE = 100;
 const MAX_SIZE = 1000;

@@ -1,15 +1,15 @@
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatAddress, isLoopback } from '../proto/address.js';
-import { resolveSettings } from './config/resolve.js';
-import type { ServerOptions, Settings } from './config/settings.js';
-import { type Announcement, dataFiles } from './data-dir.js';
-import { writePrivateFile } from './files.js';
-import { Scheduler } from './keys/scheduler.js';
-import { createHttpServer } from './net/http.js';
-import { Listener } from './net/listener.js';
-import { expiryOf, loadTls, type TlsFiles, watchTls } from './net/tls.js';
-import { attempt } from './start-error.js';
+import { formatAddress, isLoopback } from '../../proto/address.js';
+import { type Announcement, dataFiles } from '../config/data-dir.js';
+import type { ServerOptions, Settings } from '../config/settings.js';
+import { Scheduler } from '../keys/scheduler.js';
+import { createHttpServer } from '../net/http.js';
+import { Listener } from '../net/listener.js';
+import { expiryOf, loadTls, type TlsFiles, watchTls } from '../net/tls.js';
+import { writePrivateFile } from '../util/files.js';
+import { attempt } from '../util/start-error.js';
+import { resolveSettings } from './resolve-settings.js';
 import { startServices } from './start-services.js';
 import { Teardown } from './teardown.js';
 
@@ -45,7 +45,7 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
   teardown.add(() => scheduler.stop());
   scheduler.start();
 
-  const { GrpcServer } = await import('./grpc/server.js');
+  const { GrpcServer } = await import('../grpc/server.js');
   const grpc = new GrpcServer(services, listener, tls);
   let closing: Promise<void> | undefined;
   const updateReadiness = (draining: boolean = closing !== undefined): void => {

@@ -1,11 +1,11 @@
 // The keys in the token: making, finding and removing them.
 import { randomBytes } from 'node:crypto';
-import type * as Core from '../../core/index.js';
-import { toBigInt, toBytes } from '../../core/util/bignum.js';
-import { wholeKey } from '../whole-key.js';
+import type * as Core from '../../../core/index.js';
+import { toBigInt, toBytes } from '../../../core/util/bignum.js';
 import { CKK, CKM, CKO, type Handle, type Template, template } from './cryptoki.js';
 import { Missing, type Token } from './token.js';
 import { formatUri, type KeyUri, parseUri } from './uri.js';
+import { wholeKey } from './whole-key.js';
 
 const GENERATE_MS = 600_000;
 /** A key that a restart of the module did not find causes no other for this long: restarts disturb every key. */

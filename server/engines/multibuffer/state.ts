@@ -1,7 +1,7 @@
 // What the multibuffer engine does on this server. The counts are in shared memory, so that a failure in one worker
 // stops the kernel in all, and the main thread can report it.
-import type { Settings } from '../config/settings.js';
-import { StartError } from '../start-error.js';
+import type { Settings } from '../../config/settings.js';
+import { StartError } from '../../util/start-error.js';
 import { loadAddon } from './addon.js';
 import { BACK_ENDS, type BackEndName, SIZES } from './back-ends.js';
 

@@ -1,9 +1,9 @@
 // One thread's access to the token: sessions, login, and recovery when either is lost.
 import { createHash } from 'node:crypto';
-import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
-import { decodeText } from '../../core/util/text.js';
-import { readSmallFile } from '../files.js';
-import { inWords } from '../start-error.js';
+import { RsaError, rsaError } from '../../../core/errors/rsa-error.js';
+import { decodeText } from '../../../core/util/text.js';
+import { readSmallFile } from '../../util/files.js';
+import { inWords } from '../../util/start-error.js';
 import { CK, type Cryptoki, type Handle, loadModule, returnValueOf, type Template } from './cryptoki.js';
 import { SharedState } from './shared-state.js';
 
