@@ -18,7 +18,7 @@ export class RsaHandle {
   }
 
   /** @internal */
-  static stateOf(rsa: RsaHandle): HandleState {
+  static handleState(rsa: RsaHandle): HandleState {
     if (!(rsa instanceof RsaHandle)) invalid('rsa', 'a key from RSA_new, createKey, importKey or openKey');
     return rsa.#state;
   }
@@ -39,20 +39,20 @@ export class RsaHandle {
   }
 }
 
-const stateOf = RsaHandle.stateOf;
+const handleState = RsaHandle.handleState;
 
 export function isLive(rsa: RsaHandle): boolean {
-  return stateOf(rsa).references > 0;
+  return handleState(rsa).references > 0;
 }
 
 export function keyRef(rsa: RsaHandle): KeyRef__Output {
   if (!isLive(rsa)) fail('RSAD_R_KEY_FREED', 'it was used after its last RSA_free');
-  return stateOf(rsa).ref;
+  return handleState(rsa).ref;
 }
 
 /** Remembers a change, so that whichever server answers next has seen it. */
 export function revise(rsa: RsaHandle, revision: number): void {
-  const state = stateOf(rsa);
+  const state = handleState(rsa);
   if (revision > state.ref.revision) state.ref = { ...state.ref, revision };
 }
 
@@ -60,12 +60,12 @@ export function revise(rsa: RsaHandle, revision: number): void {
 export async function retain(rsa: RsaHandle, tell: (key: KeyRef) => Promise<unknown>): Promise<void> {
   const key = keyRef(rsa);
   if (!key.name) await tell(key);
-  stateOf(rsa).references++;
+  handleState(rsa).references++;
 }
 
 /** The reference is gone even if the call fails: the key's lease then runs out. */
 export async function release(rsa: RsaHandle, tell: (key: KeyRef) => Promise<unknown>): Promise<void> {
   const key = keyRef(rsa);
-  stateOf(rsa).references--;
+  handleState(rsa).references--;
   if (!key.name) await tell(key);
 }

@@ -68,7 +68,8 @@ class OpenStream {
     this.#waiting.add({ shipment, firstId: this.#nextId, answered: new Uint8Array(length), unanswered: length });
     for (const operation of shipment.operations) operation.id = this.#nextId++;
     this.#unsent.push(shipment.operations);
-    if (++this.#messages === MAX_MESSAGES) this.#usable = false;
+    this.#messages++;
+    if (this.#messages === MAX_MESSAGES) this.#usable = false;
     this.#write();
   }
 

@@ -83,13 +83,19 @@ function autoTransport(connection: Connection): Transport {
     const failed: number[] = [];
     const fail = (index: number, error: unknown): void => {
       const timeoutMs = shipment.timeoutMs - (Date.now() - now);
-      if (timeoutMs <= 0) shipment.fail(index, error, true);
-      else if (failed.push(index) === 1) {
+      if (timeoutMs <= 0) {
+        shipment.fail(index, error, true);
+        return;
+      }
+      failed.push(index);
+      if (failed.length === 1) {
         restUntil = Date.now() + STREAM_REST_MS;
         queueMicrotask(() => batch(partOf(shipment, failed, timeoutMs)));
       }
     };
-    if (!inARun || now < restUntil || shipment.signal || !tryStream({ ...shipment, fail })) batch(shipment);
+    const suitsStream = inARun && now >= restUntil && !shipment.signal;
+    const streamed = suitsStream && tryStream({ ...shipment, fail });
+    if (!streamed) batch(shipment);
   };
 }
 

@@ -36,7 +36,7 @@ export class ENGINE {
   };
 
   /** @internal */
-  static stateOf(engine: ENGINE): EngineState {
+  static engineState(engine: ENGINE): EngineState {
     if (!(engine instanceof ENGINE)) invalid('engine', 'an ENGINE');
     if (engine.#state.structural === 0) fail('ENGINE_R_NO_REFERENCE', 'the engine was used after its last ENGINE_free');
     return engine.#state;
@@ -47,25 +47,25 @@ export class ENGINE {
   }
 }
 
-const stateOf = ENGINE.stateOf;
+const engineState = ENGINE.engineState;
 
 export function describeEngine(engine: ENGINE): string {
   return `the engine ${quote(engine.id ?? '')}`;
 }
 
 export function retainEngine(engine: ENGINE): void {
-  stateOf(engine).structural++;
+  engineState(engine).structural++;
 }
 
 export function releaseEngine(engine: ENGINE): void {
-  const state = stateOf(engine);
+  const state = engineState(engine);
   if (state.structural === 1) callIgnoringFailure(() => state.destroy?.(engine));
   state.structural--;
 }
 
 /** Takes a functional reference, or throws whatever the engine's init threw. Only the first runs init. */
 export function startEngine(engine: ENGINE): void {
-  const state = stateOf(engine);
+  const state = engineState(engine);
   if (state.functional === 0) callSync(() => state.init?.(engine));
   state.functional++;
   state.structural++;
@@ -73,16 +73,17 @@ export function startEngine(engine: ENGINE): void {
 
 /** Drops a functional reference, even if the engine's finish throws. Only the last runs finish. */
 export function stopEngine(engine: ENGINE): void {
-  const state = stateOf(engine);
+  const state = engineState(engine);
   try {
-    if (--state.functional === 0) callSync(() => state.finish?.(engine));
+    state.functional--;
+    if (state.functional === 0) callSync(() => state.finish?.(engine));
   } finally {
     releaseEngine(engine);
   }
 }
 
 export function startEngineOrFail(engine: ENGINE, code: 'ENGINE_R_INIT_FAILED' | 'ERR_R_ENGINE_LIB'): void {
-  stateOf(engine);
+  engineState(engine);
   try {
     startEngine(engine);
   } catch (thrown) {
@@ -100,7 +101,7 @@ export function stopEngineOrFail(engine: ENGINE): void {
 
 /** Gives up the caller's structural reference, if it has one. */
 export function releaseIfHeld(engine: ENGINE): boolean {
-  const { held } = stateOf(engine);
+  const { held } = engineState(engine);
   if (held.structural === 0) return false;
   held.structural--;
   releaseEngine(engine);
@@ -112,7 +113,7 @@ export function ENGINE_new(): ENGINE {
 }
 
 export function ENGINE_up_ref(engine: ENGINE): void {
-  stateOf(engine).held.structural++;
+  engineState(engine).held.structural++;
   retainEngine(engine);
 }
 
@@ -124,50 +125,50 @@ export function ENGINE_free(engine: ENGINE | null): void {
 
 export function ENGINE_init(engine: ENGINE): void {
   startEngineOrFail(engine, 'ENGINE_R_INIT_FAILED');
-  stateOf(engine).held.functional++;
+  engineState(engine).held.functional++;
 }
 
 export function ENGINE_finish(engine: ENGINE | null): void {
   if (engine === null) return;
-  const { held } = stateOf(engine);
+  const { held } = engineState(engine);
   if (held.functional === 0) fail('ENGINE_R_NOT_INITIALISED', 'ENGINE_finish has no ENGINE_init to match');
   held.functional--;
   stopEngineOrFail(engine);
 }
 
 export function ENGINE_get_id(engine: ENGINE): string | null {
-  return stateOf(engine).id;
+  return engineState(engine).id;
 }
 
 export function ENGINE_set_id(engine: ENGINE, id: string): void {
-  stateOf(engine).id = asString(id, 'id');
+  engineState(engine).id = asString(id, 'id');
 }
 
 export function ENGINE_get_name(engine: ENGINE): string | null {
-  return stateOf(engine).name;
+  return engineState(engine).name;
 }
 
 export function ENGINE_set_name(engine: ENGINE, name: string): void {
-  stateOf(engine).name = asString(name, 'name');
+  engineState(engine).name = asString(name, 'name');
 }
 
 export function ENGINE_get_RSA(engine: ENGINE): RSA_METHOD | null {
-  return stateOf(engine).method;
+  return engineState(engine).method;
 }
 
 export function ENGINE_set_RSA(engine: ENGINE, meth: RSA_METHOD | null): void {
   orNull(methodState, meth, 'meth');
-  stateOf(engine).method = meth ?? null;
+  engineState(engine).method = meth ?? null;
 }
 
 export function ENGINE_set_init_function(engine: ENGINE, init: EngineCallback | null): void {
-  stateOf(engine).init = orNull(asFunction<EngineCallback>, init, 'init');
+  engineState(engine).init = orNull(asFunction<EngineCallback>, init, 'init');
 }
 
 export function ENGINE_set_finish_function(engine: ENGINE, finish: EngineCallback | null): void {
-  stateOf(engine).finish = orNull(asFunction<EngineCallback>, finish, 'finish');
+  engineState(engine).finish = orNull(asFunction<EngineCallback>, finish, 'finish');
 }
 
 export function ENGINE_set_destroy_function(engine: ENGINE, destroy: EngineCallback | null): void {
-  stateOf(engine).destroy = orNull(asFunction<EngineCallback>, destroy, 'destroy');
+  engineState(engine).destroy = orNull(asFunction<EngineCallback>, destroy, 'destroy');
 }

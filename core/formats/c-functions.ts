@@ -2,7 +2,7 @@
 
 import { fail } from '../errors/error-queue.js';
 import { completeKey } from '../key/complete-key.js';
-import { type RSA, stateOf } from '../key/key.js';
+import { keyState, type RSA } from '../key/key.js';
 import { keyFrom } from '../key/life-cycle.js';
 import { isPrivate, type Material } from '../key/material.js';
 import { modulusOf } from '../key/modulus.js';
@@ -32,15 +32,15 @@ export function d2i_RSA_PUBKEY(der: Uint8Array): RSA {
 }
 
 export function i2d_RSAPrivateKey(rsa: RSA): Buffer {
-  return encodePkcs1Private(completeKey(stateOf(rsa).material));
+  return encodePkcs1Private(completeKey(keyState(rsa).material));
 }
 
 export function i2d_RSAPublicKey(rsa: RSA): Buffer {
-  return encodePkcs1Public(modulusOf(stateOf(rsa).material));
+  return encodePkcs1Public(modulusOf(keyState(rsa).material));
 }
 
 export function i2d_RSA_PUBKEY(rsa: RSA): Buffer {
-  return encodeSpki(stateOf(rsa).material);
+  return encodeSpki(keyState(rsa).material);
 }
 
 function firstBlock(pem: Pem, label: string): Buffer {

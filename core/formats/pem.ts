@@ -50,7 +50,8 @@ export function readPem(text: string): PemBlock[] {
       open = { label, start: match.index + match[0].length };
     } else {
       if (!open) fail('PEM_R_NO_START_LINE', `the file is cut short: END ${label} has no BEGIN line`);
-      if (blocks.push(readBlock(open.label, text.slice(open.start, match.index))) > MAX_BLOCKS) {
+      blocks.push(readBlock(open.label, text.slice(open.start, match.index)));
+      if (blocks.length > MAX_BLOCKS) {
         fail('RSAD_R_INPUT_TOO_LARGE', `the file has more than ${MAX_BLOCKS} PEM blocks`);
       }
       open = null;

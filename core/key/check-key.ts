@@ -1,10 +1,10 @@
 import { fail } from '../errors/error-queue.js';
 import { type ErrorCode, reasonText } from '../errors/reasons.js';
-import { nativePrivate } from '../methods/built-in/node-crypto.js';
+import { opensslPrivate } from '../methods/built-in/node-crypto.js';
 import { bitLength, lambda, modInverse, product } from '../util/bignum.js';
 import { OPENSSL_RSA_MAX_MODULUS_BITS } from '../util/constants.js';
 import { isPrime } from '../util/primes.js';
-import { type RSA, stateOf } from './key.js';
+import { keyState, type RSA } from './key.js';
 import { hasCrt, isPrivate, type Material, maxPrimes, primesOf } from './material.js';
 import { usableModulus } from './modulus.js';
 
@@ -53,7 +53,7 @@ function checkPrivate(material: Material, primality: (value: bigint) => boolean)
 
 /** Returns if the key is sound. Otherwise it throws the first fault, and queues them all. */
 export function RSA_check_key(rsa: RSA): void {
-  checkPrivate(stateOf(rsa).material, isPrime);
+  checkPrivate(keyState(rsa).material, isPrime);
 }
 
 /** Refuses a public half that cannot be used, or whose e protects nothing. */
@@ -65,5 +65,5 @@ export function checkPublicHalf(material: Material): void {
 export function checkPair(material: Material): void {
   if (!isPrivate(material)) return;
   if (material.p !== null && material.d !== null) checkPrivate(material, (value) => value > 1n);
-  nativePrivate(material, Buffer.alloc(usableModulus(material).k));
+  opensslPrivate(material, Buffer.alloc(usableModulus(material).k));
 }

@@ -3,7 +3,7 @@
 import { fail } from '../errors/error-queue.js';
 import { asBignum, asBignums, invalid, orNull } from '../util/arguments.js';
 import { RSA_ASN1_VERSION_DEFAULT, RSA_ASN1_VERSION_MULTI } from '../util/constants.js';
-import { type RSA, stateOf } from './key.js';
+import { keyState, type RSA } from './key.js';
 import type { ExtraPrime, Material } from './material.js';
 import { modulusOf } from './modulus.js';
 
@@ -21,7 +21,7 @@ export function withComponents(old: Material, values: Partial<Record<Component, 
 }
 
 function assign(rsa: RSA, values: Partial<Record<Component, Nullable>>): void {
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   state.material = withComponents(state.material, values);
 }
 
@@ -51,27 +51,27 @@ export function withExtraPrimes(old: Material, primes: bigint[], exps: bigint[],
 
 /** Replaces all primes after p and q, with their exponents and coefficients. */
 export function RSA_set0_multi_prime_params(rsa: RSA, primes: bigint[], exps: bigint[], coeffs: bigint[]): void {
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   state.material = withExtraPrimes(state.material, primes, exps, coeffs);
 }
 
 export function RSA_get0_key(rsa: RSA): { n: Nullable; e: Nullable; d: Nullable } {
-  const { n, e, d } = stateOf(rsa).material;
+  const { n, e, d } = keyState(rsa).material;
   return { n, e, d };
 }
 
 export function RSA_get0_factors(rsa: RSA): { p: Nullable; q: Nullable } {
-  const { p, q } = stateOf(rsa).material;
+  const { p, q } = keyState(rsa).material;
   return { p, q };
 }
 
 export function RSA_get0_crt_params(rsa: RSA): { dmp1: Nullable; dmq1: Nullable; iqmp: Nullable } {
-  const { dmp1, dmq1, iqmp } = stateOf(rsa).material;
+  const { dmp1, dmq1, iqmp } = keyState(rsa).material;
   return { dmp1, dmq1, iqmp };
 }
 
 export function RSA_get_multi_prime_extra_count(rsa: RSA): number {
-  return stateOf(rsa).material.extra.length;
+  return keyState(rsa).material.extra.length;
 }
 
 export function extraPrimes({ extra }: Material): readonly ExtraPrime[] {
@@ -81,11 +81,11 @@ export function extraPrimes({ extra }: Material): readonly ExtraPrime[] {
 
 /** The primes after p and q. As in libcrypto, it fails for a two-prime key. */
 export function RSA_get0_multi_prime_factors(rsa: RSA): bigint[] {
-  return extraPrimes(stateOf(rsa).material).map(({ r }) => r);
+  return extraPrimes(keyState(rsa).material).map(({ r }) => r);
 }
 
 export function RSA_get0_multi_prime_crt_params(rsa: RSA): { exps: bigint[]; coeffs: bigint[] } {
-  const extra = extraPrimes(stateOf(rsa).material);
+  const extra = extraPrimes(keyState(rsa).material);
   return { exps: extra.map(({ d }) => d), coeffs: extra.map(({ t }) => t) };
 }
 
@@ -94,12 +94,12 @@ export function RSA_get_version(rsa: RSA): number {
 }
 
 export function RSA_bits(rsa: RSA): number {
-  return modulusOf(stateOf(rsa).material).bits;
+  return modulusOf(keyState(rsa).material).bits;
 }
 
 /** The length of a signature or ciphertext, in bytes. */
 export function RSA_size(rsa: RSA): number {
-  return modulusOf(stateOf(rsa).material).k;
+  return modulusOf(keyState(rsa).material).k;
 }
 
 /** The primes after p and q with their CRT values: the name that one manual gives the two getters above. */

@@ -1,7 +1,7 @@
 import { fail } from '../errors/error-queue.js';
 import { asExIndex, asFunction, invalid, MAX_EX_INDEX, orNull } from '../util/arguments.js';
 import { callIgnoringFailure, callUser } from '../util/callbacks.js';
-import { type RSA, stateOf } from './key.js';
+import { keyState, type RSA } from './key.js';
 
 /** A key's application data. A map, so that a large index costs no memory. */
 export class CRYPTO_EX_DATA {
@@ -93,11 +93,11 @@ export function CRYPTO_set_ex_data(ad: CRYPTO_EX_DATA, idx: number, value: unkno
 }
 
 export function RSA_get_ex_data(rsa: RSA, idx: number): unknown {
-  return CRYPTO_get_ex_data(stateOf(rsa).exData, idx);
+  return CRYPTO_get_ex_data(keyState(rsa).exData, idx);
 }
 
 export function RSA_set_ex_data(rsa: RSA, idx: number, value: unknown): void {
-  CRYPTO_set_ex_data(stateOf(rsa).exData, idx, value);
+  CRYPTO_set_ex_data(keyState(rsa).exData, idx, value);
 }
 
 export function RSA_get_app_data(rsa: RSA): unknown {
@@ -109,7 +109,7 @@ export function RSA_set_app_data(rsa: RSA, value: unknown): void {
 }
 
 export function runNewCallbacks(rsa: RSA): void {
-  const ad = stateOf(rsa).exData;
+  const ad = keyState(rsa).exData;
   for (const { idx, argl, argp, onNew } of [...reservations]) {
     callUser(
       () => `the new callback of ex_data index ${idx}`,
@@ -119,7 +119,7 @@ export function runNewCallbacks(rsa: RSA): void {
 }
 
 export function runFreeCallbacks(rsa: RSA): void {
-  const ad = stateOf(rsa).exData;
+  const ad = keyState(rsa).exData;
   for (const { idx, argl, argp, onFree } of [...reservations]) {
     callIgnoringFailure(() => onFree?.(rsa, CRYPTO_get_ex_data(ad, idx), ad, idx, argl, argp));
   }

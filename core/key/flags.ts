@@ -3,31 +3,31 @@ import { replacesBnModExp } from '../methods/built-in/exponentiation.js';
 import { RSA_meth_get_flags } from '../methods/method.js';
 import { asFlags } from '../util/arguments.js';
 import { RSA_FLAG_BLINDING, RSA_FLAG_NO_BLINDING } from '../util/constants.js';
-import { type RSA, stateOf } from './key.js';
+import { keyState, type RSA } from './key.js';
 
 /** The flags of the key's method, not of the key: for those, use RSA_test_flags. */
 export function RSA_flags(rsa: RSA | null): number {
-  return rsa === null ? 0 : RSA_meth_get_flags(stateOf(rsa).method);
+  return rsa === null ? 0 : RSA_meth_get_flags(keyState(rsa).method);
 }
 
 export function RSA_set_flags(rsa: RSA, flags: number): void {
-  stateOf(rsa).flags |= asFlags(flags, 'flags');
+  keyState(rsa).flags |= asFlags(flags, 'flags');
 }
 
 export function RSA_clear_flags(rsa: RSA, flags: number): void {
-  stateOf(rsa).flags &= ~asFlags(flags, 'flags');
+  keyState(rsa).flags &= ~asFlags(flags, 'flags');
 }
 
 /** Those of `flags` that are set on the key. */
 export function RSA_test_flags(rsa: RSA, flags: number): number {
-  return stateOf(rsa).flags & asFlags(flags, 'flags');
+  return keyState(rsa).flags & asFlags(flags, 'flags');
 }
 
 /** As in libcrypto, it makes a new blinding factor at once, which a replaced bn_mod_exp sees. */
 export function RSA_blinding_on(rsa: RSA): void {
   RSA_clear_flags(rsa, RSA_FLAG_NO_BLINDING);
   RSA_set_flags(rsa, RSA_FLAG_BLINDING);
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   discardBlinding(state);
   if (state.material.n !== null && replacesBnModExp(state.method)) renewBlinding(state);
 }
@@ -36,5 +36,5 @@ export function RSA_blinding_on(rsa: RSA): void {
 export function RSA_blinding_off(rsa: RSA): void {
   RSA_clear_flags(rsa, RSA_FLAG_BLINDING);
   RSA_set_flags(rsa, RSA_FLAG_NO_BLINDING);
-  discardBlinding(stateOf(rsa));
+  discardBlinding(keyState(rsa));
 }

@@ -29,7 +29,7 @@ export class RSA {
   }
 
   /** @internal */
-  static stateOf(rsa: RSA): KeyState {
+  static keyState(rsa: RSA): KeyState {
     if (!(rsa instanceof RSA)) invalid('rsa', 'a key from RSA_new or readKey');
     if (rsa.#state.freed) fail('RSAD_R_KEY_FREED', 'it was used after its last RSA_free');
     return rsa.#state;
@@ -43,4 +43,4 @@ export class RSA {
   }
 }
 
-export const stateOf: (rsa: RSA) => KeyState = RSA.stateOf;
+export const keyState: (rsa: RSA) => KeyState = RSA.keyState;

@@ -15,7 +15,7 @@ import { describeSlot, methodState, type RSA_METHOD } from '../methods/method.js
 import { callIgnoringFailure, callSync, failFrom } from '../util/callbacks.js';
 import { RSA_FLAG_NON_FIPS_ALLOW, RSA_FLAG_TYPE_RSASSAPSS } from '../util/constants.js';
 import { CRYPTO_EX_DATA, copyExData, exValues, runFreeCallbacks, runNewCallbacks } from './ex-data.js';
-import { type KeyState, RSA, stateOf } from './key.js';
+import { type KeyState, keyState, RSA } from './key.js';
 import { EMPTY, isPrivate, type Material, publicHalf } from './material.js';
 import { modulusOf } from './modulus.js';
 
@@ -68,7 +68,7 @@ export function defaultImplementation(): Implementation {
 /** RSA_new_method for any implementation. `restore` lets a stored key take its state before init sees it. */
 export function newKey(implementation: Implementation, restore?: (state: KeyState) => void): RSA {
   const rsa = new RSA(RSA_get_default_method(), new CRYPTO_EX_DATA());
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   let initRan = false;
   try {
     attach(state, implementation);
@@ -90,8 +90,8 @@ export function newKey(implementation: Implementation, restore?: (state: KeyStat
 /** A new key that holds these numbers. */
 export function keyFrom(material: Material, implementation: Implementation = defaultImplementation()): RSA {
   const rsa = newKey(implementation);
-  stateOf(rsa).material = material;
-  if (material.pssOnly) stateOf(rsa).flags |= RSA_FLAG_TYPE_RSASSAPSS;
+  keyState(rsa).material = material;
+  if (material.pssOnly) keyState(rsa).flags |= RSA_FLAG_TYPE_RSASSAPSS;
   return rsa;
 }
 
@@ -107,21 +107,22 @@ export function RSA_new_method(engine: ENGINE | null): RSA {
 }
 
 export function RSA_up_ref(rsa: RSA): void {
-  stateOf(rsa).references++;
+  keyState(rsa).references++;
 }
 
 /** Drops a reference. The last one runs the method's finish, releases the engine, and runs ex_data's free callbacks. */
 export function RSA_free(rsa: RSA | null): void {
   if (rsa === null || rsa === undefined) return;
-  const state = stateOf(rsa);
-  if (--state.references !== 0) return;
+  const state = keyState(rsa);
+  state.references--;
+  if (state.references !== 0) return;
   runFinish(rsa, state.method);
   destroy(rsa, state);
 }
 
 /** RSA_set_method for any implementation. */
 export function setImplementation(rsa: RSA, implementation: Implementation): void {
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   const { method, engine, flags } = state;
   if (state.material.reference !== undefined) {
     const target = 'method' in implementation ? implementation.method : ENGINE_get_RSA(implementation.engine);
@@ -154,23 +155,23 @@ export function RSA_set_method(rsa: RSA, meth: RSA_METHOD): void {
 }
 
 export function RSA_get_method(rsa: RSA): RSA_METHOD {
-  return stateOf(rsa).method;
+  return keyState(rsa).method;
 }
 
 export function RSA_get0_engine(rsa: RSA): ENGINE | null {
-  return stateOf(rsa).engine;
+  return keyState(rsa).engine;
 }
 
 /** A new key with the same n and e, on the default method, with no ex_data. */
 export function RSAPublicKey_dup(rsa: RSA): RSA {
-  const { material } = stateOf(rsa);
+  const { material } = keyState(rsa);
   modulusOf(material);
   return keyFrom(publicHalf(material));
 }
 
 /** A new key with the same numbers, on the default method, with no ex_data. */
 export function RSAPrivateKey_dup(rsa: RSA): RSA {
-  const { material } = stateOf(rsa);
+  const { material } = keyState(rsa);
   modulusOf(material);
   if (!isPrivate(material)) fail('RSA_R_MISSING_PRIVATE_KEY', 'this is a public key');
   return keyFrom(material);
@@ -178,7 +179,7 @@ export function RSAPrivateKey_dup(rsa: RSA): RSA {
 
 /** A copy with the key's flags and ex_data: the one copy that runs the dup callbacks. It takes the RSA itself. */
 export function EVP_PKEY_dup(rsa: RSA): RSA {
-  const { material, method, engine, flags, exData } = stateOf(rsa);
+  const { material, method, engine, flags, exData } = keyState(rsa);
   if (engine || method !== RSA_PKCS1_OpenSSL()) {
     fail(
       'RSA_R_RSA_OPERATIONS_NOT_SUPPORTED',
@@ -186,9 +187,9 @@ export function EVP_PKEY_dup(rsa: RSA): RSA {
     );
   }
   const copy = keyFrom(material);
-  stateOf(copy).flags = flags;
+  keyState(copy).flags = flags;
   try {
-    copyExData(stateOf(copy).exData, exData);
+    copyExData(keyState(copy).exData, exData);
   } catch (error) {
     RSA_free(copy);
     throw error;

@@ -1,7 +1,7 @@
 // What a method for hardware or an accelerator needs beyond OpenSSL's twelve slots. Every part is optional and synchronous, and fails
 // by throwing.
 
-import { type RSA, stateOf } from '../key/key.js';
+import { keyState, type RSA } from '../key/key.js';
 import { publicHalf } from '../key/material.js';
 import { modulusOf } from '../key/modulus.js';
 import { rejectionKeyToKeep } from '../key/rejection-key.js';
@@ -55,7 +55,7 @@ export function setMethodExtensions(meth: RSA_METHOD, extensions: MethodExtensio
  * A server stores the reference with the key's version. Unlike ex_data, no client can set it.
  */
 export function setKeyReference(rsa: RSA, reference: string): void {
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   modulusOf(state.material);
   const rejectionKey = rejectionKeyToKeep(state.material);
   state.material = { ...publicHalf(state.material), reference: asString(reference, 'reference'), rejectionKey };
@@ -63,5 +63,5 @@ export function setKeyReference(rsa: RSA, reference: string): void {
 }
 
 export function getKeyReference(rsa: RSA): string | null {
-  return stateOf(rsa).material.reference ?? null;
+  return keyState(rsa).material.reference ?? null;
 }

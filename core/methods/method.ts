@@ -51,7 +51,7 @@ export class RSA_METHOD {
   }
 
   /** @internal */
-  static stateOf(meth: RSA_METHOD): MethodState {
+  static methodState(meth: RSA_METHOD): MethodState {
     if (!(meth instanceof RSA_METHOD)) invalid('meth', 'an RSA_METHOD');
     return meth.#state;
   }
@@ -61,7 +61,7 @@ export class RSA_METHOD {
   }
 }
 
-export const methodState: (meth: RSA_METHOD) => MethodState = RSA_METHOD.stateOf;
+export const methodState: (meth: RSA_METHOD) => MethodState = RSA_METHOD.methodState;
 
 export function editable(meth: RSA_METHOD): MethodState {
   const state = methodState(meth);

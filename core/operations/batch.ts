@@ -1,7 +1,7 @@
 // Many operations at once, in three phases: each is prepared (checked and padded), their blocks are exponentiated
 // together, and each is finished. The prepare* functions stand beside the RSA_* functions whose first phase they are.
 
-import { stateOf } from '../key/key.js';
+import { keyState } from '../key/key.js';
 import { replacesBnModExp } from '../methods/built-in/exponentiation.js';
 import { BUILT_IN_METHOD } from '../methods/built-in/index.js';
 import { checked, type Prepared } from '../methods/built-in/primitives.js';
@@ -43,7 +43,7 @@ export function callBatchSlot(method: RSA_METHOD, operations: readonly Prepared<
       const given = results[i];
       if (!(given instanceof Uint8Array)) return null;
       const result = Buffer.from(given);
-      return () => checked(stateOf(rsa), result, block);
+      return () => checked(keyState(rsa), result, block);
     });
   } catch {
     // They then run one by one, so that only an operation that is at fault fails.

@@ -1,6 +1,6 @@
 import { fail } from '../errors/error-queue.js';
 import { quote } from '../errors/rsa-error.js';
-import { type RSA, stateOf } from '../key/key.js';
+import { keyState, type RSA } from '../key/key.js';
 import { type FullMaterial, fromPrimes, maxPrimes } from '../key/material.js';
 import { callSlot, methodState, type ProgressCallback } from '../methods/method.js';
 import { asBignum, asFunction, asInt, orNull } from '../util/arguments.js';
@@ -102,7 +102,7 @@ export function generateWith(
   progress: ProgressCallback | null,
 ): void {
   checkParameters(shape.bits, shape.primes, shape.e);
-  stateOf(rsa).material = generate(shape, testerFor, (stage, n) =>
+  keyState(rsa).material = generate(shape, testerFor, (stage, n) =>
     callUser(
       () => 'the progress callback',
       () => void progress?.(stage, n),
@@ -118,7 +118,7 @@ export function RSA_generate_multi_prime_key(
   e: bigint | null = RSA_F4,
   cb: ProgressCallback | null = null,
 ): void {
-  const { method } = stateOf(rsa);
+  const { method } = keyState(rsa);
   const { slots } = methodState(method);
   const [size, count, exponent] = [asInt(bits, 'bits'), asInt(primes, 'primes'), asBignum(e ?? RSA_F4, 'e')];
   const progress = orNull(asFunction<ProgressCallback>, cb, 'cb');
@@ -138,7 +138,7 @@ export function RSA_generate_key_ex(
   e: bigint | null = RSA_F4,
   cb: ProgressCallback | null = null,
 ): void {
-  const { method } = stateOf(rsa);
+  const { method } = keyState(rsa);
   if (methodState(method).slots.keygen) {
     const progress = orNull(asFunction<ProgressCallback>, cb, 'cb');
     callSlot(method, 'keygen', rsa, asInt(bits, 'bits'), asBignum(e ?? RSA_F4, 'e'), progress);

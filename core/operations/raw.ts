@@ -1,6 +1,6 @@
 import { fail } from '../errors/error-queue.js';
 import { RSA_size } from '../key/components.js';
-import { type RSA, stateOf } from '../key/key.js';
+import { keyState, type RSA } from '../key/key.js';
 import { checkBelowModulus, type Prepared } from '../methods/built-in/primitives.js';
 import { prepareRaw, type RawSlotName } from '../methods/built-in/raw-phases.js';
 import { callForBytes, methodState } from '../methods/method.js';
@@ -20,11 +20,11 @@ export interface OaepOptions {
 }
 
 export function callRaw(slot: RawSlotName, from: Uint8Array, rsa: RSA, padding: number): Buffer {
-  return callForBytes(stateOf(rsa).method, slot, asBytes(from, 'from'), rsa, asInt(padding, 'padding'));
+  return callForBytes(keyState(rsa).method, slot, asBytes(from, 'from'), rsa, asInt(padding, 'padding'));
 }
 
 export function refusePssOnly(rsa: RSA): void {
-  if (stateOf(rsa).material.pssOnly) {
+  if (keyState(rsa).material.pssOnly) {
     fail('RSA_R_OPERATION_NOT_SUPPORTED_FOR_THIS_KEYTYPE', 'a key of type RSA-PSS is only for PSS signatures');
   }
 }
@@ -56,7 +56,7 @@ export function RSA_public_encrypt(
 
 /** Null unless the method unpads OAEP itself, with these parameters. */
 function decryptInDevice(from: Uint8Array, rsa: RSA, { hash, mgf1, label }: OaepParameters): Buffer | null {
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   const { decryptOaep } = methodState(state.method).extensions;
   if (!decryptOaep) return null;
   const block = toBlock(asBytes(from, 'from'), RSA_size(rsa));

@@ -2,7 +2,7 @@ import { errorQueue, fail } from '../errors/error-queue.js';
 import { type ErrorCode, pack } from '../errors/reasons.js';
 import { RsaError } from '../errors/rsa-error.js';
 import { RSA_bits, RSA_size } from '../key/components.js';
-import { type RSA, stateOf } from '../key/key.js';
+import { keyState, type RSA } from '../key/key.js';
 import { usableModulus } from '../key/modulus.js';
 import { type Prepared, wrongResult } from '../methods/built-in/primitives.js';
 import { prepareRaw } from '../methods/built-in/raw-phases.js';
@@ -55,7 +55,7 @@ function verifyWith(signature: Buffer, rsa: RSA, verification: Verification): bo
 
 /** Null for a signature that is refused with no exponentiation. */
 function prepareVerification(signature: Buffer, rsa: RSA, verification: Verification): Prepared<boolean> | null {
-  if (signature.length !== RSA_size(rsa) || signature.compare(usableModulus(stateOf(rsa).material).bytes) >= 0)
+  if (signature.length !== RSA_size(rsa) || signature.compare(usableModulus(keyState(rsa).material).bytes) >= 0)
     return null;
   const { purpose, block, finish } = prepareRaw.pub_dec(signature, rsa, verification.padding);
   return { rsa, purpose, block, finish: (EM) => judge(verification, () => finish(EM)) };
@@ -84,7 +84,7 @@ function pkcs1Verification(type: number, digest: Buffer): Verification {
 /** An RSASSA-PKCS1-v1_5 signature of a digest. `type` is the NID of the hash that made the digest. */
 export function RSA_sign(type: number, digest: Uint8Array, rsa: RSA): Buffer {
   refusePssOnly(rsa);
-  const { method } = stateOf(rsa);
+  const { method } = keyState(rsa);
   const m = asBytes(digest, 'digest');
   if (methodState(method).slots.sign) return callForBytes(method, 'sign', asInt(type, 'type'), m, rsa);
   return callRaw('priv_enc', digestInfoToSign(type, m, rsa), rsa, RSA_PKCS1_PADDING);
@@ -93,7 +93,7 @@ export function RSA_sign(type: number, digest: Uint8Array, rsa: RSA): Buffer {
 /** False for a bad signature of any shape. An unknown hash, a digest of the wrong length or an empty key throws. */
 export function RSA_verify(type: number, digest: Uint8Array, signature: Uint8Array, rsa: RSA): boolean {
   refusePssOnly(rsa);
-  const { method } = stateOf(rsa);
+  const { method } = keyState(rsa);
   const [m, sig] = [asBytes(digest, 'digest'), asBytes(signature, 'signature')];
   if (methodState(method).slots.verify) {
     // Not "truthy": -1 is how C reports an error.
@@ -108,7 +108,7 @@ function pssParameters(rsa: RSA, digest: Buffer, md: number, mgf1Md: number | nu
   checkDigest(hash, digest);
   checkSaltLength(asInt(saltLength, 'saltLength'));
   const mgf1 = paddingHash(mgf1Md || md, 'mgf1Md');
-  const limits = stateOf(rsa).material.pssOnly;
+  const limits = keyState(rsa).material.pssOnly;
   if (limits?.md && (limits.md !== hash.nid || limits.mgf1Md !== mgf1.nid)) {
     const [required, mask] = [paddingHash(limits.md, 'md'), paddingHash(limits.mgf1Md, 'mgf1Md')];
     fail('RSA_R_DIGEST_NOT_ALLOWED', `this RSA-PSS key takes only ${required.name}, with MGF1 on ${mask.name}`);
@@ -125,7 +125,7 @@ function pssVerification(rsa: RSA, mHash: Buffer, parameters: PssParameters): Ve
 
 /** Null unless the method pads PSS itself, with these parameters. */
 function signPssInDevice(rsa: RSA, mHash: Buffer, parameters: PssParameters): Buffer | null {
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   const { signPss } = methodState(state.method).extensions;
   if (!signPss) return null;
   const [md, mgf1Md, saltLength] = [parameters.hash.nid, parameters.mgf1.nid, layout(RSA_bits(rsa), parameters).sLen];

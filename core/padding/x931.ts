@@ -27,7 +27,8 @@ export function unpadX931(recovered: Buffer, n: bigint): Buffer {
   let start = 1;
   if (block[0] === 0x6b) {
     while (block[start] === 0xbb) start++;
-    if (block[start++] !== 0xba) badBlock('RSA_R_INVALID_PADDING');
+    if (block[start] !== 0xba) badBlock('RSA_R_INVALID_PADDING');
+    start++;
   } else if (block[0] !== 0x6a) {
     badBlock('RSA_R_INVALID_HEADER');
   }

@@ -47,13 +47,18 @@ function parse(grant: string): { action: string; parts: string[] } {
   return { action, parts: pattern.split('*') };
 }
 
+/** Refuses a list that is too long, or that has a malformed grant. */
+export function checkGrants(allow: readonly string[]): void {
+  if (allow.length > MAX_GRANTS) invalid('allow', `at most ${MAX_GRANTS} grants`);
+  for (const grant of allow) if (grant !== 'admin') parse(grant);
+}
+
 /** What a principal may do. Whatever no grant allows is denied. */
 export class Grants {
   readonly admin: boolean;
   readonly #grants: { action: string; parts: string[] }[];
 
   constructor(allow: readonly string[]) {
-    if (allow.length > MAX_GRANTS) invalid('allow', `at most ${MAX_GRANTS} grants`);
     this.admin = allow.includes('admin');
     this.#grants = allow.filter((grant) => grant !== 'admin').map(parse);
   }

@@ -3,19 +3,19 @@ import { randomUUID } from 'node:crypto';
 import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import { invalid } from '../../core/util/arguments.js';
 import { checkName } from '../model/names.js';
+import type { PrincipalRecord } from '../model/principals.js';
 import {
   certificateCredential,
   deletePrincipal,
   findPrincipal,
   insertPrincipal,
-  type PrincipalRecord,
   tokenCredential,
 } from '../store/principal-rows.js';
 import type { Store } from '../store/store.js';
 import { newToken } from './admin-token.js';
-import { Grants } from './grants.js';
+import { checkGrants } from './grants.js';
 import type { Caller } from './principal.js';
-import { writeAs } from './writes.js';
+import { writeUnlessRevoked } from './writes.js';
 
 export interface NewPrincipal {
   name: string;
@@ -38,14 +38,14 @@ export async function createPrincipal(
 ): Promise<{ record: PrincipalRecord; token: string }> {
   const { name, allow, ttlSeconds } = request;
   checkName(name, 'principal');
-  new Grants(allow);
+  checkGrants(allow);
   const certificate = request.certificate ? identityOf(request.certificate) : null;
   const token = certificate ? '' : newToken();
   const credential = certificate ? certificateCredential(certificate) : tokenCredential(store.sealer, token);
   const createdAt = Date.now();
   const expiresAt = ttlSeconds ? createdAt + ttlSeconds * 1000 : null;
   const record = { id: randomUUID(), name, allow, certificate, createdAt, expiresAt };
-  await writeAs(store, caller, async (writer) => {
+  await writeUnlessRevoked(store, caller, async (writer) => {
     const taken =
       (await findPrincipal(writer, 'name', name)) ?? (await findPrincipal(writer, 'credential', credential));
     if (taken)
@@ -64,7 +64,7 @@ export async function createPrincipal(
 }
 
 export function revokePrincipal(store: Store, caller: Caller, name: string): Promise<void> {
-  return writeAs(store, caller, async (writer) => {
+  return writeUnlessRevoked(store, caller, async (writer) => {
     if (!(await deletePrincipal(writer, checkName(name, 'principal'))))
       throw rsaError('RSAD_R_PRINCIPAL_NOT_FOUND', quote(name));
     writer.events.push({ principal: caller.principal.record.name, action: 'RevokePrincipal', details: { name } });

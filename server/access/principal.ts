@@ -1,13 +1,13 @@
 import { quote, type RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import { checkName } from '../model/names.js';
-import type { PrincipalRecord } from '../store/principal-rows.js';
+import type { Identity, PrincipalRecord, Requester } from '../model/principals.js';
 import { TokenBucket } from '../util/token-bucket.js';
 import { type Action, Grants } from './grants.js';
 
 export const EXPIRED: RsaError = rsaError('RSAD_R_UNAUTHENTICATED', 'the credential has expired');
 
 /** An authenticated principal. There is one object for each, which its calls and streams share. */
-export class Principal {
+export class Principal implements Identity {
   readonly record: PrincipalRecord;
   readonly grants: Grants;
   readonly rate: TokenBucket;
@@ -50,11 +50,7 @@ export class Principal {
   }
 }
 
-/** Who is asking, and whether they still wait for the answer. */
-export interface Caller {
+/** A requester whose grants can be checked. */
+export interface Caller extends Requester {
   readonly principal: Principal;
-  readonly peer: string;
-  /** In milliseconds since 1970; infinite for none. */
-  readonly deadline: number;
-  isGone(): boolean;
 }

@@ -1,8 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RsaError } from '../../core/errors/rsa-error.js';
-import type { Services } from '../app/services.js';
 import type { Store, Writer } from '../store/store.js';
+import type { Locks } from '../util/locks.js';
 import type { Caller } from './principal.js';
+
+/** The parts of the server that a caller's write uses. */
+export interface WriteServices {
+  readonly store: Store;
+  readonly locks: Locks;
+}
 
 const MAX_WAITING = 1024;
 const TOO_MANY = new RsaError('RSAD_R_OVERLOADED', 'overloaded: too many of your changes are waiting', {
@@ -10,7 +16,11 @@ const TOO_MANY = new RsaError('RSAD_R_OVERLOADED', 'overloaded: too many of your
 });
 
 /** A write that does not happen if its principal was revoked while it waited. */
-export function writeAs<T>(store: Store, { principal }: Caller, work: (writer: Writer) => Promise<T>): Promise<T> {
+export function writeUnlessRevoked<T>(
+  store: Store,
+  { principal }: Caller,
+  work: (writer: Writer) => Promise<T>,
+): Promise<T> {
   return store.write((writer) => {
     const lapse = principal.lapse();
     if (lapse) throw lapse;
@@ -22,8 +32,8 @@ export function writeAs<T>(store: Store, { principal }: Caller, work: (writer: W
  * A write on a caller's behalf. Each principal has one in the store's queue at a time, so that a flood of them delays
  * nobody else's by more than one.
  */
-export async function writeFor<T>(
-  { store, locks }: Pick<Services, 'store' | 'locks'>,
+export async function writeInTurn<T>(
+  { store, locks }: WriteServices,
   caller: Caller,
   work: (writer: Writer) => Promise<T>,
 ): Promise<T> {
@@ -34,7 +44,7 @@ export async function writeFor<T>(
     return await locks.run(`writes ${principal.record.id}`, async () => {
       // SQLite is synchronous: without this, a run of writes would keep the sockets from being read.
       await nextTurn();
-      return writeAs(store, caller, work);
+      return writeUnlessRevoked(store, caller, work);
     });
   } finally {
     principal.waitingWrites--;

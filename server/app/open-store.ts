@@ -1,24 +1,31 @@
 // Opens a store in two steps, so that a start that fails changes nothing: `inspectStore` only reads.
+
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { installAdmin, prepareAdminToken } from '../access/admin-token.js';
 import type { Settings } from '../config/settings.js';
 import { isWrappedByToken, masterKeyInToken } from '../engines/pkcs11/setup.js';
+import { OPERATOR } from '../model/events.js';
 import { appendEvents, startChain } from '../store/audit-chain.js';
 import type { Location } from '../store/backend.js';
 import { logChanges } from '../store/change-log.js';
 import { type ExIndexes, readExIndexes } from '../store/ex-index-rows.js';
 import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from '../store/master-key.js';
-import { type Database, type Dialect, FORMAT_VERSION, migrate, readMeta, writeMeta } from '../store/schema.js';
+import {
+  checkFormat,
+  type Database,
+  type Dialect,
+  FORMAT_VERSION,
+  migrate,
+  readMeta,
+  WRAPPED_DATA_KEY,
+  writeMeta,
+} from '../store/schema.js';
 import { Sealer } from '../store/sealer.js';
 import { SqliteLocation } from '../store/sqlite.js';
 import { Store, Writer } from '../store/store.js';
 import { renameDurably } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
-
-export const WRAPPED_DATA_KEY = 'data key';
-/** The principal of what is done with the master key, outside the server. */
-export const OPERATOR = '(operator)';
 
 export interface Inspection {
   dataKey: Buffer;
@@ -56,12 +63,6 @@ export async function unwrapDataKey(
   const pending = existsSync(pendingPath(path)) ? (await readMasterKey(pendingPath(path))).unwrap(wrapped) : null;
   if (pending) return { dataKey: pending, underPendingKey: true };
   throw new StartError(`${master.description} is the wrong one for ${what}.`);
-}
-
-export function checkFormat(format: number, known: number, what: string): void {
-  if (!Number.isInteger(format) || format < 1) throw new StartError(`${what} is damaged (it has no format version).`);
-  if (format > known)
-    throw new StartError(`${what} has format ${format}, from a newer rsad; this one reads up to format ${known}.`);
 }
 
 /** Null if there is no store yet. */

@@ -6,18 +6,19 @@ import { installAdmin, newToken } from '../access/admin-token.js';
 import { dataFiles } from '../config/data-dir.js';
 import type { ServerOptions, Settings } from '../config/settings.js';
 import { masterKeyInToken } from '../engines/pkcs11/setup.js';
+import { OPERATOR } from '../model/events.js';
 import { appendEvents } from '../store/audit-chain.js';
 import type { Location } from '../store/backend.js';
 import { BackupFile } from '../store/backup.js';
 import { openKey } from '../store/key-rows.js';
 import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from '../store/master-key.js';
 import { keepObjects } from '../store/object-rows.js';
-import { migrate, writeMeta } from '../store/schema.js';
+import { migrate, WRAPPED_DATA_KEY, writeMeta } from '../store/schema.js';
 import { Sealer } from '../store/sealer.js';
 import { type Store, Writer } from '../store/store.js';
 import { renameDurably, writePrivateFile } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
-import { inspectStore, locate, OPERATOR, openStore, unwrapDataKey, WRAPPED_DATA_KEY } from './open-store.js';
+import { inspectStore, locate, openStore, unwrapDataKey } from './open-store.js';
 import { resolveSettings } from './resolve-settings.js';
 
 async function atLocation<T>(

@@ -3,7 +3,7 @@ import type { Authenticator } from '../access/authenticator.js';
 import type { Settings } from '../config/settings.js';
 import type { MultibufferState } from '../engines/multibuffer/state.js';
 import type { KeyCache } from '../keys/cache.js';
-import type { Methods } from '../keys/method-catalog.js';
+import type { MethodCatalog } from '../keys/method-catalog.js';
 import type { Pool } from '../pool/pool.js';
 import type { Follower } from '../store/follower.js';
 import type { Store } from '../store/store.js';
@@ -23,7 +23,7 @@ export interface Services {
   readonly pool: Pool;
   readonly authenticator: Authenticator;
   readonly keys: KeyCache;
-  readonly methods: Methods;
+  readonly methods: MethodCatalog;
   readonly multibuffer: MultibufferState;
   readonly locks: Locks;
 }

@@ -1,12 +1,14 @@
 // Brings up the store, the workers and the caches. Everything that can refuse the start comes before the first write.
+
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { Authenticator } from '../access/authenticator.js';
 import type { Settings } from '../config/settings.js';
+import { watchMultibuffer } from '../engines/multibuffer/metrics.js';
 import { describePath, newMultibufferState, pathOf } from '../engines/multibuffer/state.js';
 import { openToken, pkcs11Hint } from '../engines/pkcs11/setup.js';
 import { KeyCache } from '../keys/cache.js';
-import { Methods } from '../keys/method-catalog.js';
+import { MethodCatalog } from '../keys/method-catalog.js';
 import { Pool } from '../pool/pool.js';
 import type { Catalog } from '../pool/protocol.js';
 import { reserveExIndex } from '../store/ex-index-rows.js';
@@ -17,6 +19,7 @@ import { createLogging } from '../telemetry/logger.js';
 import { Metrics } from '../telemetry/metrics.js';
 import { Locks } from '../util/locks.js';
 import { attempt, StartError } from '../util/start-error.js';
+import type { EngineSetup } from '../worker/setup.js';
 import { createStore, inspectStore, locate, openStore } from './open-store.js';
 import type { Services } from './services.js';
 import type { Teardown } from './teardown.js';
@@ -41,7 +44,7 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   const { log } = logging;
   const metrics = new Metrics();
   const multibuffer = newMultibufferState(settings);
-  metrics.watchMultibuffer(multibuffer);
+  watchMultibuffer(metrics, multibuffer);
   if (multibuffer.allKeys && pathOf(multibuffer) !== 'kernel')
     log.warn({ path: describePath(multibuffer) }, '--multibuffer-all-keys has no effect here');
   const pkcs11 = (await openToken(settings))?.setup ?? null;
@@ -49,12 +52,9 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   teardown.add(() => location.release());
   const existing = await inspectStore(location, settings);
 
-  const pool = new Pool(
-    settings,
-    { exIndexes: existing?.exIndexes ?? { named: [], next: 1 }, pkcs11, multibuffer },
-    metrics,
-    log,
-  );
+  const exIndexes = existing?.exIndexes ?? { named: [], next: 1 };
+  const engineSetup: EngineSetup = { plugins: settings.plugin, exIndexes, pkcs11, multibuffer };
+  const pool = new Pool(settings, engineSetup, metrics, log);
   const closePool = async (): Promise<void> => {
     if (!(await pool.close())) teardown.stuck = true;
   };
@@ -84,7 +84,7 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   // The caches hear of a change first, so that the work which the pool recalls is checked against what is new.
   const authenticator = new Authenticator(store, settings.rateLimit);
   const keys = new KeyCache(store, metrics);
-  const methods = new Methods(store, catalog, pkcs11 ? {} : { pkcs11: pkcs11Hint() });
+  const methods = new MethodCatalog(store, catalog, pkcs11 ? {} : { pkcs11: pkcs11Hint() });
   store.onChange((change) => pool.onChange(change));
   store.onEvent((event) => audit?.event(event));
   const { shared } = store.backend;

@@ -1,4 +1,5 @@
 // What every call goes through before and after its handler: access, records and the drain.
+
 import { once } from 'node:events';
 import {
   Metadata,
@@ -12,12 +13,12 @@ import {
 import { RPCS, type RpcName, SEEN } from '../../proto/index.js';
 import type { Caller, Principal } from '../access/principal.js';
 import { authorize, keyNameOf, RULES, type Target } from '../access/rules.js';
-import type { Services } from '../app/services.js';
+import type { KeyServices } from '../keys/services.js';
 import type { Listener } from '../net/listener.js';
-import { RATE_LIMITED } from '../operations/executor.js';
+import { type ExecutorServices, RATE_LIMITED } from '../operations/executor.js';
 import { ABANDONED, STOPPING } from '../pool/lane.js';
 import { asRsaError } from '../telemetry/internal-error.js';
-import { Gate } from './gate.js';
+import { Gate, type GateServices } from './gate.js';
 import { adminHandlers } from './handlers/admin.js';
 import { encodingHandlers } from './handlers/encoding.js';
 import { keyHandlers } from './handlers/keys.js';
@@ -27,6 +28,9 @@ import { rsaHandlers } from './handlers/rsa.js';
 import type { ServiceHandlers } from './handlers/types.js';
 import { type StreamCall, serveStream } from './operation-stream.js';
 import { toStatus } from './status.js';
+
+/** What the gate and all the handlers use between them. */
+export type GrpcServices = GateServices & ExecutorServices & KeyServices;
 
 interface Call {
   readonly metadata: Metadata;
@@ -38,14 +42,14 @@ type AnyHandler = (request: Target, caller: Caller, send?: (message: object) => 
 type Ending = { outcome: string; reply?: unknown; failure?: StatusObject };
 
 export class Dispatcher {
-  readonly #services: Services;
+  readonly #services: GrpcServices;
   readonly gate: Gate;
   readonly #handlers: ServiceHandlers<string>;
   readonly #streams = new Set<() => void>();
   #active = 0;
   #onIdle: (() => void) | undefined;
 
-  constructor(services: Services, listener: Listener) {
+  constructor(services: GrpcServices, listener: Listener) {
     this.#services = services;
     this.gate = new Gate(services, listener, (rpc, peer, error) => this.#refuse(rpc, peer, error));
     this.#handlers = {

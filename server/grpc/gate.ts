@@ -1,10 +1,12 @@
 // Authenticates a call from its headers alone. Until that succeeds its body is not read, so a stranger cannot have
 // the server buffer, inflate or decode one.
+
 import { type Metadata, ServerInterceptingCall, type ServerInterceptor, type StatusObject } from '@grpc/grpc-js';
 import { RPCS, type RpcName, rpcDefinition, SEEN } from '../../proto/index.js';
+import type { Authenticator } from '../access/authenticator.js';
 import type { Principal } from '../access/principal.js';
-import type { Services } from '../app/services.js';
 import type { Listener } from '../net/listener.js';
+import type { Follower } from '../store/follower.js';
 import { GatedCall, type InterceptedCall } from './gated-call.js';
 
 export interface Admission {
@@ -37,7 +39,10 @@ function peerOf(call: InterceptedCall): string {
 }
 
 /** The parts of the server that the gate uses. */
-export type GateServices = Pick<Services, 'authenticator' | 'follower'>;
+export interface GateServices {
+  readonly authenticator: Authenticator;
+  readonly follower: Follower | null;
+}
 
 /** Decides who is calling, and remembers it for the dispatcher. */
 export class Gate {

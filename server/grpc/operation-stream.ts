@@ -1,12 +1,13 @@
 // One open Stream call. It reads only while it has room, so a client that floods it, or stops reading, is held
 // back by HTTP/2's flow control and costs no memory.
+
 import type { ServerDuplexStream } from '@grpc/grpc-js';
 import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import { MAX_TIMER_MS } from '../../core/util/limits.js';
 import type { Result } from '../../proto/generated/types/rsad/v1/Result.js';
 import type { ReceivedRequest, Response } from '../../proto/index.js';
 import { type Caller, EXPIRED } from '../access/principal.js';
-import type { Services } from '../app/services.js';
+import type { ExecutorServices } from '../operations/executor.js';
 import { STOPPING } from '../pool/lane.js';
 import { executeAll } from './handlers/operations.js';
 
@@ -17,7 +18,7 @@ const MAX_STREAMS_PER_PRINCIPAL = 256;
 
 /** Settles when the stream is to end. `stopping` asks it to answer what it has read, and then to end. */
 export function serveStream(
-  services: Services,
+  services: ExecutorServices,
   caller: Caller,
   expiresAt: number,
   call: StreamCall,
@@ -77,7 +78,10 @@ export function serveStream(
     call.on('data', ({ operations }: ReceivedRequest<'Stream'>) => {
       try {
         unanswered += operations.length;
-        executeAll(services, caller, operations, (result) => results.push(result) === 1 && queueMicrotask(flush));
+        executeAll(services, caller, operations, (result) => {
+          results.push(result);
+          if (results.length === 1) queueMicrotask(flush);
+        });
         advance();
       } catch (error) {
         if (!(error instanceof RsaError)) throw error;

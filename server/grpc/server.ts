@@ -3,10 +3,9 @@ import { type MethodDefinition, Server, ServerCredentials } from '@grpc/grpc-js'
 import { HealthImplementation } from 'grpc-health-check';
 import protobuf from 'protobufjs';
 import { MAX_BATCH, MAX_MESSAGE_BYTES, RPCS, type RpcName, rpcDefinition, SERVICES } from '../../proto/index.js';
-import type { Services } from '../app/services.js';
 import type { Listener } from '../net/listener.js';
 import type { TlsFiles } from '../net/tls.js';
-import { Dispatcher } from './dispatch.js';
+import { Dispatcher, type GrpcServices } from './dispatch.js';
 import { addReflection } from './reflection.js';
 
 const MAX_CALLS_PER_CONNECTION = 1024;
@@ -35,7 +34,7 @@ export class GrpcServer {
   readonly #health = new HealthImplementation();
 
   /** Health and reflection need no credential: probes have none, and the schema is public. */
-  constructor(services: Services, listener: Listener, tls: TlsFiles | null) {
+  constructor(services: GrpcServices, listener: Listener, tls: TlsFiles | null) {
     this.#dispatcher = new Dispatcher(services, listener);
     this.#server = new Server({
       'grpc.max_receive_message_length': MAX_MESSAGE_BYTES,

@@ -1,27 +1,14 @@
 // Keeps the store off the hot path: an operation on a key that was used before costs no query.
+
 import { LRUCache } from 'lru-cache';
 import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import type { Principal } from '../access/principal.js';
 import type { KeyRecord, VersionInfo } from '../model/key-records.js';
-import type { KeySnapshot } from '../pool/protocol.js';
+import type { KeyRef, LoadedKey } from '../model/loaded-key.js';
 import { findKey, findVersion, listVersions } from '../store/key-rows.js';
 import type { Change, Store } from '../store/store.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { nameOf } from './policy.js';
-
-export interface KeyRef {
-  name: string;
-  id: string;
-  version: number;
-  revision: number;
-}
-
-/** One version of a key, ready to use. */
-export interface LoadedKey {
-  readonly record: KeyRecord;
-  readonly info: VersionInfo;
-  readonly snapshot: KeySnapshot;
-}
 
 interface Entry {
   readonly record: KeyRecord;
@@ -114,7 +101,9 @@ export class KeyCache {
         if (this.#loading.get(slot) === loading) this.#entries.set(slot, entry);
         return entry ?? null;
       })
-      .finally(() => this.#loading.get(slot) === loading && this.#loading.delete(slot));
+      .finally(() => {
+        if (this.#loading.get(slot) === loading) this.#loading.delete(slot);
+      });
     this.#loading.set(slot, loading);
     return loading;
   }

@@ -1,14 +1,18 @@
 // The two ways in which a stored key changes: inside one transaction, or by way of a worker.
+
 import { rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
-import { writeFor } from '../access/writes.js';
-import type { Services } from '../app/services.js';
+import { writeInTurn } from '../access/writes.js';
+import type { Event } from '../model/events.js';
 import { type KeyRecord, newVersion } from '../model/key-records.js';
-import type { KeyDump } from '../pool/protocol.js';
+import type { KeyDump, KeyRef, LoadedKey } from '../model/loaded-key.js';
 import { findKey, findVersion, saveVersion, updateKey } from '../store/key-rows.js';
-import type { Event, Writer } from '../store/store.js';
-import type { KeyRef, LoadedKey } from './cache.js';
+import type { Writer } from '../store/store.js';
 import { dueAt, nameOf } from './policy.js';
+import type { KeyServices } from './services.js';
+
+/** The parts of the server that a change to a key uses. */
+export type ChangeServices = Pick<KeyServices, 'settings' | 'store' | 'locks' | 'pool' | 'keys'>;
 
 export interface Edit {
   changes: Partial<KeyRecord>;
@@ -24,7 +28,7 @@ type Reworked = Partial<KeyDump> & { versions?: Map<number, string> };
 /** Other replicas may keep changing the key while a worker has it. */
 const MAX_TRIES = 5;
 
-export function leaseEnd({ settings }: Services): number {
+export function leaseEnd({ settings }: Pick<KeyServices, 'settings'>): number {
   return Date.now() + Math.ceil(settings.scratchLease * 1000);
 }
 
@@ -36,13 +40,13 @@ export async function currentKey(writer: Writer, { id, name }: Pick<KeyRecord, '
 
 /** `decide` sees the key as it is in the transaction, and returns null to leave it so. */
 export async function editKey(
-  services: Services,
+  services: ChangeServices,
   caller: Caller,
   key: Pick<KeyRecord, 'id' | 'name'>,
   decide: (current: KeyRecord, writer: Writer) => Edit | null | Promise<Edit | null>,
 ): Promise<KeyRecord> {
   let restricts = false;
-  const record = await writeFor(services, caller, async (writer) => {
+  const record = await writeInTurn(services, caller, async (writer) => {
     const current = await currentKey(writer, key);
     const edit = await decide(current, writer);
     if (!edit) return current;
@@ -58,12 +62,44 @@ export async function editKey(
   return record;
 }
 
+/** Stores new numbers for some of a key's versions, which keep their age and state. */
+async function saveNumbers(writer: Writer, key: KeyRecord, secrets: Map<number, string>): Promise<void> {
+  for (const [version, secret] of secrets) {
+    const { info, object } = newVersion(version, { secret, flags: key.flags, method: key.method });
+    const { createdAt, retired } = (await findVersion(writer, key.id, version))?.info ?? info;
+    await saveVersion(writer, key.id, { secret, object, info: { ...info, createdAt, retired } });
+  }
+}
+
+/** Saves what was made from `basis`, unless the key's RSA object or versions have changed since that was read. */
+async function saveIfUnchanged(
+  services: ChangeServices,
+  caller: Caller,
+  basis: LoadedKey,
+  reworked: Reworked,
+  event: Edit['event'],
+): Promise<{ saved: boolean; revision: number }> {
+  const { secret = basis.snapshot.secret, versions, ...attributes } = reworked;
+  let saved = false;
+  const { revision } = await editKey(services, caller, basis.record, async (current, writer) => {
+    saved = current.stamp === basis.record.stamp && current.latestVersion === basis.record.latestVersion;
+    if (!saved) return null;
+    const changes: Partial<KeyRecord> = { ...attributes, stamp: current.stamp + 1 };
+    if (versions) changes.exportable = false;
+    // A named key's numbers change only by going into a device. Whatever else a plugin did to them stays in that worker.
+    const secrets = current.name === null ? new Map([[1, secret]]) : (versions ?? new Map());
+    await saveNumbers(writer, { ...current, ...attributes }, secrets);
+    return { changes, event };
+  });
+  return { saved, revision };
+}
+
 /**
  * Changes what a key's RSA object holds. `rework` may take long or run a plugin, so it runs outside the
  * transaction, and again if the key changed meanwhile.
  */
 export async function reworkKey(
-  services: Services,
+  services: ChangeServices,
   caller: Caller,
   ref: KeyRef | null,
   event: Edit['event'],
@@ -71,26 +107,13 @@ export async function reworkKey(
 ): Promise<{ revision: number }> {
   const { record } = await services.keys.load(ref, caller.principal);
   return services.locks.run(record.id, async () => {
-    for (let tries = 0, revision = record.revision; tries < MAX_TRIES; tries++) {
-      const loaded = await services.keys.load(
-        { name: record.name ?? '', id: record.id, version: 0, revision },
-        caller.principal,
-      );
-      const { secret = loaded.snapshot.secret, versions, ...attributes } = await rework(loaded);
-      let applied = false;
-      ({ revision } = await editKey(services, caller, record, async (current, writer) => {
-        applied = current.stamp === loaded.record.stamp && current.latestVersion === loaded.record.latestVersion;
-        if (!applied) return null;
-        const changes = { ...attributes, stamp: current.stamp + 1, ...(versions && { exportable: false }) };
-        // Otherwise, whatever a plugin did to a named key's numbers stays in that worker.
-        for (const [version, numbers] of current.name === null ? [[1, secret] as const] : (versions ?? [])) {
-          const { info, ...rest } = newVersion(version, { ...current, ...attributes, secret: numbers });
-          const { createdAt, retired } = (await findVersion(writer, current.id, version))?.info ?? info;
-          await saveVersion(writer, current.id, { ...rest, info: { ...info, createdAt, retired } });
-        }
-        return { changes, event };
-      }));
-      if (applied) return { revision };
+    let { revision } = record;
+    for (let tries = 0; tries < MAX_TRIES; tries++) {
+      const newest = { name: record.name ?? '', id: record.id, version: 0, revision };
+      const basis = await services.keys.load(newest, caller.principal);
+      const outcome = await saveIfUnchanged(services, caller, basis, await rework(basis), event);
+      revision = outcome.revision;
+      if (outcome.saved) return { revision };
     }
     throw rsaError('RSAD_R_CONFLICT', `${nameOf(record)} kept changing; try again`);
   });

@@ -1,4 +1,5 @@
 // Named keys come into being here, by generation, import or adoption.
+
 import { randomUUID } from 'node:crypto';
 import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import { invalid } from '../../core/util/arguments.js';
@@ -6,17 +7,20 @@ import { checkKeyFileSize } from '../../core/util/limits.js';
 import type { KeySettings__Output } from '../../proto/generated/types/rsad/v1/KeySettings.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
-import { writeFor } from '../access/writes.js';
-import type { Services } from '../app/services.js';
+import { writeInTurn } from '../access/writes.js';
 import { type KeyRecord, newRecord, newVersion } from '../model/key-records.js';
 import { checkGeneratedSize } from '../model/key-sizes.js';
-import type { Choice, KeyDump } from '../pool/protocol.js';
+import type { KeyDump } from '../model/loaded-key.js';
+import type { Choice } from '../pool/protocol.js';
 import { findKey, hasRequest, insertKey, saveVersion } from '../store/key-rows.js';
 import { keepObjects, reviveObject } from '../store/object-rows.js';
 import type { Reader } from '../store/store.js';
-import { tidily } from './devices.js';
+import { withDeviceCleanUp } from './devices.js';
 import { dueAt } from './policy.js';
 import { checkLabels, readUsages, scheduleFromNow } from './requested-policy.js';
+import type { KeyServices } from './services.js';
+
+type CreateServices = Pick<KeyServices, 'settings' | 'store' | 'locks' | 'pool' | 'methods'>;
 
 interface NewKeyRequest {
   name: string;
@@ -25,7 +29,12 @@ interface NewKeyRequest {
 }
 
 /** Scoped to the caller and the kind of call, and hashed so that any text can be stored. */
-export function scopedRequestId({ store }: Services, caller: Caller, action: string, requestId: string): string | null {
+export function scopedRequestId(
+  { store }: Pick<KeyServices, 'store'>,
+  caller: Caller,
+  action: string,
+  requestId: string,
+): string | null {
   if (requestId.length > 128) invalid('request_id', 'at most 128 characters');
   return requestId ? store.sealer.mac(['request', caller.principal.record.id, action, requestId]) : null;
 }
@@ -41,7 +50,7 @@ function policyOf(settings: KeySettings__Output | null): Partial<KeyRecord> {
 }
 
 async function addKey(
-  services: Services,
+  services: CreateServices,
   caller: Caller,
   action: string,
   { name, settings, requestId }: NewKeyRequest,
@@ -65,7 +74,7 @@ async function addKey(
   // The lock only spares the losers of a race from generating a key. The transaction decides the winner.
   return services.locks.run(`name ${name}`, async () => {
     // Again as a write, so that the caller learns how far the store has come.
-    const repeated = (await services.store.read(earlier)) && (await writeFor(services, caller, earlier));
+    const repeated = (await services.store.read(earlier)) && (await writeInTurn(services, caller, earlier));
     if (repeated) return repeated;
     const dump = await make(choice);
     const record = newRecord(randomUUID(), dump, { name, ...policy });
@@ -74,7 +83,7 @@ async function addKey(
       throw rsaError('RSAD_R_KEY_NOT_EXPORTABLE', 'a key in a device cannot be made exportable');
     if (record.rotation && !version.info.hasPrivateKey)
       throw rsaError('RSA_R_MISSING_PRIVATE_KEY', 'a public key cannot be rotated');
-    return writeFor(services, caller, async (writer) => {
+    return writeInTurn(services, caller, async (writer) => {
       const winner = await earlier(writer);
       if (winner) return winner;
       await insertKey(writer, record, dueAt(record));
@@ -99,14 +108,14 @@ async function addKey(
 }
 
 export function createKey(
-  services: Services,
+  services: CreateServices,
   caller: Caller,
   request: ReceivedRequest<'CreateKey'>,
 ): Promise<KeyRecord> {
   const bits = request.bits || 2048;
   checkGeneratedSize(bits, services.settings);
   const primes = request.primes && request.primes !== 2 ? request.primes : null;
-  return tidily(services, (made) =>
+  return withDeviceCleanUp(services, (made) =>
     addKey(services, caller, 'CreateKey', request, (choice) =>
       services.pool.run(caller, 'generate', { start: { choice }, bits, primes, e: null }).then(made),
     ),
@@ -114,22 +123,26 @@ export function createKey(
 }
 
 export function importKey(
-  services: Services,
+  services: CreateServices,
   caller: Caller,
   request: ReceivedRequest<'ImportKey'>,
 ): Promise<KeyRecord> {
   const { data, passphrase } = request;
   checkKeyFileSize(data);
   const input = { data, passphrase, encoding: 0, named: true, minBits: services.settings.minKeyBits };
-  return tidily(services, (made) =>
+  return withDeviceCleanUp(services, (made) =>
     addKey(services, caller, 'ImportKey', request, (choice) =>
       services.pool.run(caller, 'read', { choice, ...input }).then(made),
     ),
   );
 }
 
-/** Not `tidily`: the key was in the device before, and stays there if this fails. */
-export function adoptKey(services: Services, caller: Caller, request: ReceivedRequest<'AdoptKey'>): Promise<KeyRecord> {
+/** Not `withDeviceCleanUp`: the key was in the device before, and stays there if this fails. */
+export function adoptKey(
+  services: CreateServices,
+  caller: Caller,
+  request: ReceivedRequest<'AdoptKey'>,
+): Promise<KeyRecord> {
   const { uri, settings } = request;
   const chosen =
     settings?.method || settings?.engine ? settings : { ...(settings as KeySettings__Output), engine: 'pkcs11' };

@@ -1,17 +1,14 @@
 // Keeps the store and the devices that hold keys in agreement.
+
 import { quote, type RsaError, rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
-import { writeFor } from '../access/writes.js';
-import type { Services } from '../app/services.js';
-import { objectOf } from '../model/key-records.js';
-import type { KeyDump } from '../pool/protocol.js';
-import {
-  abandonedObjects,
-  abandonObjects,
-  type DeviceObject,
-  forgetObject,
-  isKnownObject,
-} from '../store/object-rows.js';
+import { writeInTurn } from '../access/writes.js';
+import { type DeviceObject, objectOf } from '../model/key-records.js';
+import type { KeyDump } from '../model/loaded-key.js';
+import { abandonedObjects, abandonObjects, forgetObject, isKnownObject } from '../store/object-rows.js';
+import type { KeyServices } from './services.js';
+
+type DeviceServices = Pick<KeyServices, 'store' | 'locks' | 'pool' | 'methods'>;
 
 const BATCH = 50;
 
@@ -19,8 +16,8 @@ const BATCH = 50;
  * Runs `work`, which reports each key that a worker gives it. Whatever those put in a device and the store did not
  * then take, because the work failed or lost a race, is marked for removal.
  */
-export async function tidily<T>(
-  { store }: Services,
+export async function withDeviceCleanUp<T>(
+  { store }: DeviceServices,
   work: (made: (dump: KeyDump) => KeyDump) => Promise<T>,
 ): Promise<T> {
   const objects: DeviceObject[] = [];
@@ -37,7 +34,7 @@ export async function tidily<T>(
 }
 
 /** True if it removed some, in which time more may have come. An object that the device will not destroy holds up no other. */
-export async function removeAbandoned({ store, pool, methods }: Services, caller: Caller): Promise<boolean> {
+export async function removeAbandoned({ store, pool, methods }: DeviceServices, caller: Caller): Promise<boolean> {
   const { storing } = methods.catalog;
   if (storing.length === 0) return false;
   let [after, removed] = ['', false];
@@ -66,7 +63,7 @@ export async function removeAbandoned({ store, pool, methods }: Services, caller
  * include every key that was made since the backup.
  */
 export async function findOrphans(
-  services: Services,
+  services: DeviceServices,
   caller: Caller,
   engine: string,
   minAgeSeconds: number,
@@ -82,7 +79,7 @@ export async function findOrphans(
     if (oldEnough && !(await store.read((reader) => isKnownObject(reader, object.reference)))) orphans.push(object);
   }
   if (destroy && orphans.length > 0) {
-    await writeFor(services, caller, async (writer) => {
+    await writeInTurn(services, caller, async (writer) => {
       await abandonObjects(
         writer,
         orphans.map(({ reference }) => ({ method, reference })),

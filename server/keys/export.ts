@@ -1,8 +1,7 @@
 import type { Caller } from '../access/principal.js';
-import { writeFor } from '../access/writes.js';
-import type { Services } from '../app/services.js';
+import { type WriteServices, writeInTurn } from '../access/writes.js';
+import type { LoadedKey } from '../model/loaded-key.js';
 import { findVersion } from '../store/key-rows.js';
-import type { LoadedKey } from './cache.js';
 import { currentKey } from './changes.js';
 import { checkExportable } from './policy.js';
 
@@ -11,7 +10,7 @@ import { checkExportable } from './policy.js';
  * before the caller has it, and exportability is checked again at that moment.
  */
 export async function exportKey<T>(
-  services: Services,
+  services: WriteServices,
   caller: Caller,
   key: LoadedKey,
   via: string,
@@ -21,7 +20,7 @@ export async function exportKey<T>(
   checkExportable(record, info);
   const exported = await produce();
   if (record.name === null) return exported;
-  await writeFor(services, caller, async (writer) => {
+  await writeInTurn(services, caller, async (writer) => {
     const version = await findVersion(writer, record.id, info.version);
     checkExportable(await currentKey(writer, record), version?.info ?? info);
     writer.events.push({

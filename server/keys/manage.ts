@@ -1,17 +1,17 @@
 // Changes to a named key's state and policy.
+
 import { rsaError } from '../../core/errors/rsa-error.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
-import type { Services } from '../app/services.js';
 import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 import { refTo } from './cache.js';
-import { type Edit, editKey } from './changes.js';
+import { type ChangeServices, type Edit, editKey } from './changes.js';
 import { checkEnabled, nameOf } from './policy.js';
 import { checkLabels, readUsages, scheduleFromNow } from './requested-policy.js';
 import { activationTime } from './rotation.js';
 
 async function edit(
-  services: Services,
+  services: ChangeServices,
   caller: Caller,
   name: string,
   decide: (key: KeyRecord, primary: VersionInfo) => Edit | null,
@@ -21,11 +21,11 @@ async function edit(
 }
 
 /** A staged version was not published while its key was out of use, so its wait starts again. */
-function restaged(services: Services, { staged }: KeyRecord): KeyRecord['staged'] {
+function restaged(services: ChangeServices, { staged }: KeyRecord): KeyRecord['staged'] {
   return staged && { ...staged, activateAt: activationTime(services) };
 }
 
-export async function disableKey(services: Services, caller: Caller, name: string): Promise<KeyRecord> {
+export async function disableKey(services: ChangeServices, caller: Caller, name: string): Promise<KeyRecord> {
   const record = await edit(services, caller, name, ({ disabled }) =>
     disabled ? null : { changes: { disabled: true }, event: { action: 'DisableKey' }, restricts: true },
   );
@@ -34,7 +34,7 @@ export async function disableKey(services: Services, caller: Caller, name: strin
   return record;
 }
 
-export function enableKey(services: Services, caller: Caller, name: string): Promise<KeyRecord> {
+export function enableKey(services: ChangeServices, caller: Caller, name: string): Promise<KeyRecord> {
   return edit(services, caller, name, (key) => {
     checkEnabled({ ...key, disabled: false });
     return key.disabled
@@ -44,7 +44,7 @@ export function enableKey(services: Services, caller: Caller, name: string): Pro
 }
 
 export function scheduleDeletion(
-  services: Services,
+  services: ChangeServices,
   caller: Caller,
   name: string,
   waitSeconds: number | undefined,
@@ -59,7 +59,7 @@ export function scheduleDeletion(
   });
 }
 
-export function restoreKey(services: Services, caller: Caller, name: string): Promise<KeyRecord> {
+export function restoreKey(services: ChangeServices, caller: Caller, name: string): Promise<KeyRecord> {
   return edit(services, caller, name, (key) =>
     key.deleteAt === null
       ? null
@@ -68,7 +68,7 @@ export function restoreKey(services: Services, caller: Caller, name: string): Pr
 }
 
 export function updateKey(
-  services: Services,
+  services: ChangeServices,
   caller: Caller,
   request: ReceivedRequest<'UpdateKey'>,
 ): Promise<KeyRecord> {

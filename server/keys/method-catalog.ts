@@ -3,14 +3,14 @@
 import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import { invalid } from '../../core/util/arguments.js';
 import type { Caller } from '../access/principal.js';
-import { writeAs } from '../access/writes.js';
+import { writeUnlessRevoked } from '../access/writes.js';
 import type { Catalog, Choice, Defaults, EngineInfo, MethodInfo } from '../pool/protocol.js';
 import { readMeta, writeMeta } from '../store/schema.js';
 import type { Reader, Store } from '../store/store.js';
 
 const DEFAULTS = 'defaults';
 
-export class Methods {
+export class MethodCatalog {
   readonly catalog: Catalog;
   readonly #store: Store;
   readonly #hints: Map<string, string>;
@@ -74,7 +74,7 @@ export class Methods {
   }
 
   changeDefaults(caller: Caller, action: string, change: (current: Defaults) => Partial<Defaults>): Promise<void> {
-    return writeAs(this.#store, caller, async (writer) => {
+    return writeUnlessRevoked(this.#store, caller, async (writer) => {
       const current = await this.#read(writer);
       const defaults = { ...current, ...change(current) };
       await writeMeta(writer.db, DEFAULTS, writer.seal(defaults, [DEFAULTS]).toString('base64'));

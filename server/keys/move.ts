@@ -1,14 +1,14 @@
 import type { Caller } from '../access/principal.js';
-import type { Services } from '../app/services.js';
 import { objectOf } from '../model/key-records.js';
+import type { KeyRef } from '../model/loaded-key.js';
 import type { Choice } from '../pool/protocol.js';
-import type { KeyRef } from './cache.js';
 import { reworkKey } from './changes.js';
-import { tidily } from './devices.js';
+import { withDeviceCleanUp } from './devices.js';
+import type { KeyServices } from './services.js';
 
 /** Moves a key to another method. If that one keeps keys in a device, every version goes in, or none does. */
 export function moveKey(
-  services: Services,
+  services: KeyServices,
   caller: Caller,
   ref: KeyRef | null,
   choice: Choice,
@@ -16,7 +16,7 @@ export function moveKey(
   const { keys, pool, methods } = services;
   const target = 'engine' in choice ? methods.engine(choice.engine).method?.name : 'method' in choice && choice.method;
   const intoDevice = methods.stores(target || '');
-  return tidily(services, (made) =>
+  return withDeviceCleanUp(services, (made) =>
     reworkKey(services, caller, ref, { action: 'SetKeyMethod', details: choice }, async ({ record, snapshot }) => {
       const { usages } = record;
       const moved = made(await pool.run(caller, intoDevice ? 'moveIn' : 'move', { key: snapshot, choice, usages }));

@@ -7,7 +7,7 @@ export function nameOf(key: KeyRecord): string {
   return key.name === null ? 'the scratch key' : quote(key.name);
 }
 
-export function stateOf(key: KeyRecord): KeyState {
+export function lifeCycleState(key: KeyRecord): KeyState {
   if (key.deleteAt !== null) return 'pending-deletion';
   return key.disabled ? 'disabled' : 'enabled';
 }
@@ -49,7 +49,7 @@ export function checkPrimary(key: KeyRecord, { version }: VersionInfo): void {
 }
 
 export function mayExport(key: KeyRecord, info: VersionInfo): boolean {
-  return key.name === null || (key.exportable && stateOf(key) === 'enabled' && !info.retired);
+  return key.name === null || (key.exportable && lifeCycleState(key) === 'enabled' && !info.retired);
 }
 
 export function checkExportable(key: KeyRecord, info: VersionInfo): void {

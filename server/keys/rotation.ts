@@ -1,21 +1,21 @@
 import { quote, rsaError } from '../../core/errors/rsa-error.js';
 import type { Caller } from '../access/principal.js';
-import type { Services } from '../app/services.js';
 import { type KeyRecord, newVersion, type VersionInfo } from '../model/key-records.js';
-import type { KeyDump } from '../pool/protocol.js';
+import type { KeyDump } from '../model/loaded-key.js';
 import { findVersion, hasRequest, saveVersion } from '../store/key-rows.js';
 import { refTo } from './cache.js';
 import { editKey } from './changes.js';
 import { scopedRequestId } from './create.js';
-import { tidily } from './devices.js';
+import { withDeviceCleanUp } from './devices.js';
 import { checkEnabled, nameOf } from './policy.js';
 import { scheduleFromNow } from './requested-policy.js';
+import type { KeyServices } from './services.js';
 
 /** For every replica to learn of a version, and for a response that is on its way. */
 const PUBLICATION_MARGIN_MS = 2000;
 
 /** When every verifier that may have cached a JWKS without a new version will have dropped it. */
-export function activationTime({ settings }: Services): number {
+export function activationTime({ settings }: Pick<KeyServices, 'settings'>): number {
   return Date.now() + Math.ceil(settings.jwksMaxAge * 1000) + PUBLICATION_MARGIN_MS;
 }
 
@@ -28,7 +28,7 @@ export interface Rotation {
 }
 
 export function rotateKey(
-  services: Services,
+  services: KeyServices,
   caller: Caller,
   { name, staged, requestId, scheduledFor }: Rotation,
 ): Promise<KeyRecord> {
@@ -80,10 +80,10 @@ export function rotateKey(
       };
     });
   };
-  return services.locks.run(`name ${name}`, () => tidily(services, rotate));
+  return services.locks.run(`name ${name}`, () => withDeviceCleanUp(services, rotate));
 }
 
-export function activateStaged(services: Services, caller: Caller, key: KeyRecord): Promise<KeyRecord> {
+export function activateStaged(services: KeyServices, caller: Caller, key: KeyRecord): Promise<KeyRecord> {
   return editKey(services, caller, key, ({ staged }) => {
     if (!staged || staged.activateAt > Date.now()) return null;
     return {
@@ -94,7 +94,7 @@ export function activateStaged(services: Services, caller: Caller, key: KeyRecor
 }
 
 export async function setRetired(
-  services: Services,
+  services: KeyServices,
   caller: Caller,
   name: string,
   version: number,

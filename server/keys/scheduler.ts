@@ -1,12 +1,15 @@
 // Does what falls due: collects scratch keys, destroys deleted ones, rotates, and activates staged versions.
 // It sleeps until the next due time, so an idle server stays idle.
+import type { Logger } from 'pino';
 import { messageOf } from '../../core/errors/rsa-error.js';
 import { type Caller, Principal } from '../access/principal.js';
-import type { Services } from '../app/services.js';
 import { claimKey, deleteKey, extendLeases, findKey, keysByDueTime } from '../store/key-rows.js';
 import { leaseEnd } from './changes.js';
 import { removeAbandoned } from './devices.js';
 import { activateStaged, rotateKey } from './rotation.js';
+import type { KeyServices } from './services.js';
+
+type SchedulerServices = KeyServices & { readonly log: Logger };
 
 const BATCH = 200;
 /** After this long, a key whose work failed, or whose replica died, falls due again. */
@@ -18,7 +21,7 @@ const MAX_ROTATIONS = 4;
 const SERVER = '(server)';
 
 export class Scheduler {
-  readonly #services: Services;
+  readonly #services: SchedulerServices;
   readonly #caller: Caller;
   readonly #rotating = new Set<string>();
   #timer: NodeJS.Timeout | undefined;
@@ -29,7 +32,7 @@ export class Scheduler {
   #owesGrace = true;
   #removing = false;
 
-  constructor(services: Services) {
+  constructor(services: SchedulerServices) {
     this.#services = services;
     const record = { id: SERVER, name: SERVER, allow: ['admin'], certificate: null, createdAt: 0, expiresAt: null };
     this.#caller = {

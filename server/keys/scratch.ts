@@ -1,30 +1,33 @@
 // Scratch keys: RSA_new's keys, which belong to one principal and last as long as their lease is renewed.
+
 import { randomUUID } from 'node:crypto';
 import { rsaError } from '../../core/errors/rsa-error.js';
 import { invalid } from '../../core/util/arguments.js';
 import { MAX_LEASES_PER_CALL } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
-import { writeFor } from '../access/writes.js';
-import type { Services } from '../app/services.js';
+import { writeInTurn } from '../access/writes.js';
 import { newRecord, newVersion } from '../model/key-records.js';
-import type { KeyDump } from '../pool/protocol.js';
+import type { KeyDump, KeyRef } from '../model/loaded-key.js';
 import { countScratchKeys, deleteKey, extendLeases, insertKey, saveVersion, updateKey } from '../store/key-rows.js';
-import { type KeyRef, SCRATCH_ID } from './cache.js';
+import { SCRATCH_ID } from './cache.js';
 import { currentKey, leaseEnd } from './changes.js';
+import type { KeyServices } from './services.js';
 
-function leaseSeconds({ settings }: Services): number {
+type ScratchServices = Pick<KeyServices, 'settings' | 'store' | 'locks' | 'keys'>;
+
+function leaseSeconds({ settings }: ScratchServices): number {
   return Math.floor(settings.scratchLease);
 }
 
 export async function storeScratchKey(
-  services: Services,
+  services: ScratchServices,
   caller: Caller,
   dump: KeyDump,
 ): Promise<{ key: KeyRef; leaseSeconds: number }> {
   const owner = caller.principal.record.id;
   const record = newRecord(randomUUID(), dump, { owner });
   const { scratchQuota } = services.settings;
-  await writeFor(services, caller, async (writer) => {
+  await writeInTurn(services, caller, async (writer) => {
     if ((await countScratchKeys(writer, owner)) >= scratchQuota) {
       throw rsaError('RSAD_R_QUOTA_EXCEEDED', `a principal may hold ${scratchQuota} scratch keys; RSA_free some`);
     }
@@ -39,14 +42,14 @@ export async function storeScratchKey(
 
 /** A named key's references are counted by its clients alone. */
 export async function changeReferences(
-  services: Services,
+  services: ScratchServices,
   caller: Caller,
   ref: KeyRef | null,
   by: 1 | -1,
 ): Promise<void> {
   const { record } = await services.keys.load(ref, caller.principal);
   if (record.name !== null) return;
-  await writeFor(services, caller, async (writer) => {
+  await writeInTurn(services, caller, async (writer) => {
     const current = await currentKey(writer, record);
     const references = current.references + by;
     if (references === 0) await deleteKey(writer, current);
@@ -55,12 +58,13 @@ export async function changeReferences(
 }
 
 export async function renewLeases(
-  services: Services,
+  services: ScratchServices,
   caller: Caller,
   ids: string[],
 ): Promise<{ leaseSeconds: number }> {
   if (ids.length > MAX_LEASES_PER_CALL) invalid('ids', `at most ${MAX_LEASES_PER_CALL}`);
   const only = { owner: caller.principal.record.id, ids: ids.filter((id) => SCRATCH_ID.test(id)) };
-  if (only.ids.length > 0) await writeFor(services, caller, (writer) => extendLeases(writer, leaseEnd(services), only));
+  if (only.ids.length > 0)
+    await writeInTurn(services, caller, (writer) => extendLeases(writer, leaseEnd(services), only));
   return { leaseSeconds: leaseSeconds(services) };
 }

@@ -6,7 +6,6 @@ import { EMPTY, isPrivate, type Material, primesOf } from '../../core/key/materi
 import { modulusOf } from '../../core/key/modulus.js';
 import { RSA_FLAG_EXT_PKEY } from '../../core/util/constants.js';
 import type { Usage } from '../../proto/values.js';
-import type { DeviceObject } from '../store/object-rows.js';
 
 /** The part of a key that its RSA object shows, apart from its numbers. All versions share it. */
 export interface Attributes {
@@ -108,10 +107,33 @@ export function newVersion(version: number, key: { secret: string; flags: number
 export function newRecord(id: string, attributes: Attributes, rest: Partial<KeyRecord>): KeyRecord {
   const { method, engine, flags, exData } = attributes;
   return {
-    ...{ id, name: null, owner: null, revision: 1, stamp: 1, createdAt: Date.now(), references: 1 },
-    ...{ method, engine, flags, exData },
-    ...{ usages: [], exportable: false, disabled: false, deleteAt: null, labels: [], jwks: false },
-    ...{ primaryVersion: 1, latestVersion: 1, staged: null, rotation: null },
+    id,
+    name: null,
+    owner: null,
+    revision: 1,
+    stamp: 1,
+    createdAt: Date.now(),
+    references: 1,
+    method,
+    engine,
+    flags,
+    exData,
+    usages: [],
+    exportable: false,
+    disabled: false,
+    deleteAt: null,
+    labels: [],
+    jwks: false,
+    primaryVersion: 1,
+    latestVersion: 1,
+    staged: null,
+    rotation: null,
     ...rest,
   };
+}
+
+/** A private key in a device, by the name that its method gave it. */
+export interface DeviceObject {
+  method: string;
+  reference: string;
 }

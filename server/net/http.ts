@@ -1,11 +1,21 @@
 // /metrics, /healthz, /readyz and /keys/NAME/jwks.json. None needs a credential, and none shows a secret.
+
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RsaError } from '../../core/errors/rsa-error.js';
-import type { Services } from '../app/services.js';
-import { refTo } from '../keys/cache.js';
-import { stateOf } from '../keys/policy.js';
+import type { Settings } from '../config/settings.js';
+import { type KeyCache, refTo } from '../keys/cache.js';
+import { lifeCycleState } from '../keys/policy.js';
 import { isName } from '../model/names.js';
+import type { Follower } from '../store/follower.js';
+import type { Metrics } from '../telemetry/metrics.js';
+
+interface HttpServices {
+  readonly settings: Settings;
+  readonly keys: KeyCache;
+  readonly follower: Follower | null;
+  readonly metrics: Metrics;
+}
 
 interface Reply {
   status: number;
@@ -17,11 +27,11 @@ const NOT_FOUND: Reply = { status: 404, body: 'not found\n' };
 const IDLE_MS = 30_000;
 
 /** A key that does not publish is answered like one that does not exist. */
-async function jwks({ keys, settings, follower }: Services, name: string): Promise<Reply> {
+async function jwks({ keys, settings, follower }: HttpServices, name: string): Promise<Reply> {
   if (follower?.mustWait(0)) await follower.admit(0);
   try {
     const { record, versions } = await keys.liveVersions(refTo(name), null);
-    if (!record.jwks || stateOf(record) !== 'enabled') return NOT_FOUND;
+    if (!record.jwks || lifeCycleState(record) !== 'enabled') return NOT_FOUND;
     const body = JSON.stringify({ keys: versions.map(({ jwk }) => ({ kty: 'RSA', use: 'sig', ...jwk })) });
     // A replica that is cut off may lack a staged version, so the time that it has been counts against the cache's.
     const maxAge = settings.jwksMaxAge - Math.floor(follower?.staleSeconds ?? 0);
@@ -38,7 +48,7 @@ async function jwks({ keys, settings, follower }: Services, name: string): Promi
 }
 
 /** Requests that arrive together share one rendering, which takes milliseconds of the main thread. */
-function sharedRendering({ metrics }: Services): () => Promise<string> {
+function sharedRendering({ metrics }: HttpServices): () => Promise<string> {
   let next: Promise<string> | undefined;
   const render = (): Promise<string> => {
     next = undefined;
@@ -48,7 +58,7 @@ function sharedRendering({ metrics }: Services): () => Promise<string> {
 }
 
 async function route(
-  services: Services,
+  services: HttpServices,
   render: () => Promise<string>,
   { method, url = '' }: IncomingMessage,
 ): Promise<Reply> {
@@ -64,7 +74,7 @@ async function route(
   return isName(name) ? jwks(services, name) : NOT_FOUND;
 }
 
-export function createHttpServer(services: Services): Server {
+export function createHttpServer(services: HttpServices): Server {
   const render = sharedRendering(services);
   return createServer(async (request, response) => {
     const { status, body, headers }: Reply = await route(services, render, request).catch(() => ({

@@ -5,7 +5,7 @@ import { invalid } from '../../core/util/arguments.js';
 import { NID_sha256, NID_sha384, NID_sha512, RSA_PSS_SALTLEN_DIGEST } from '../../core/util/constants.js';
 import { type Hash, signatureHash } from '../../core/util/hashes.js';
 import type { ReceivedRequest } from '../../proto/index.js';
-import type { LoadedKey } from '../keys/cache.js';
+import type { LoadedKey } from '../model/loaded-key.js';
 import type { Document, DocumentRequest } from './attempt.js';
 import { argumentsOf } from './kinds.js';
 

@@ -2,7 +2,7 @@
 import { BUILT_IN_METHOD } from '../../core/methods/built-in/index.js';
 import { BACK_ENDS, type BackEndName, SIZES, type Side } from '../engines/multibuffer/back-ends.js';
 import { MULTIBUFFER, type MultibufferState } from '../engines/multibuffer/state.js';
-import type { LoadedKey } from '../keys/cache.js';
+import type { LoadedKey } from '../model/loaded-key.js';
 import type { VectorKind } from '../pool/task-builder.js';
 
 const BUILT_IN = BUILT_IN_METHOD.name;

@@ -1,5 +1,5 @@
 // A signature or ciphertext that names no version may be from before a rotation, so the key's other versions are tried.
-import type { KeyRef } from '../keys/cache.js';
+import type { KeyRef } from '../model/loaded-key.js';
 import { asRsaError } from '../telemetry/internal-error.js';
 import { type Answer, Attempt, type AttemptServices, refusal } from './attempt.js';
 

@@ -1,14 +1,14 @@
 // A fair queue in front of a set of threads. Work waits here, not in Piscina, so that it can be merged, refused and
 // dropped without touching a worker.
 import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
-import type { Caller } from '../access/principal.js';
+import type { Requester } from '../model/principals.js';
 import type { LaneMeter, Metrics } from '../telemetry/metrics.js';
 import { FairQueue, type Queued } from './fair-queue.js';
 import { type Schedulable, TaskBuilder } from './task-builder.js';
 
 /** An operation or a job, from its place in the queue to its answer. */
 export interface Work extends Queued, Schedulable {
-  readonly caller: Caller;
+  readonly caller: Requester;
   readonly deadline: number;
   readonly queuedAt: number;
   fail(error: RsaError): void;

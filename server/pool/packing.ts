@@ -1,7 +1,8 @@
 // Many operations, or their outcomes, in two flat arrays: far cheaper to post than as objects.
+
+import type { KeySnapshot } from '../model/loaded-key.js';
 import {
   type Arguments,
-  type KeySnapshot,
   OPERATIONS,
   type OperationKind,
   type OperationsResult,

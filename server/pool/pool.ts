@@ -4,8 +4,9 @@ import { randomUUID } from 'node:crypto';
 import { BroadcastChannel } from 'node:worker_threads';
 import type { Logger } from 'pino';
 import { type RsaError, rsaError } from '../../core/errors/rsa-error.js';
-import type { Caller } from '../access/principal.js';
 import type { Settings } from '../config/settings.js';
+import type { KeySnapshot } from '../model/loaded-key.js';
+import type { Requester } from '../model/principals.js';
 import type { Change } from '../store/store.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { StartError } from '../util/start-error.js';
@@ -19,13 +20,11 @@ import {
   type JobName,
   type JobResult,
   type Jobs,
-  type KeySnapshot,
   type OperationsResult,
   type Outcome,
   type ProgressReport,
   type Task,
   type WorkerMessage,
-  type WorkerSetup,
 } from './protocol.js';
 import { Threads, type WorkerLost } from './threads.js';
 
@@ -90,17 +89,12 @@ export class Pool {
   #lastPlugin = '';
   #state: 'starting' | 'running' | 'closed' = 'starting';
 
-  constructor(
-    settings: Settings,
-    given: Pick<WorkerSetup, 'exIndexes' | 'pkcs11' | 'multibuffer'>,
-    metrics: Metrics,
-    log: Logger,
-  ) {
+  constructor(settings: Settings, engineSetup: object, metrics: Metrics, log: Logger) {
     this.#settings = settings;
     this.#metrics = metrics;
     this.#log = log;
-    const { workers, plugin, queueSize } = settings;
-    const setup = { plugins: plugin, ...given, channel: this.#channel.name };
+    const { workers, queueSize } = settings;
+    const setup = { ...engineSetup, channel: this.#channel.name };
     const threads = (name: LaneName): Threads =>
       new Threads({
         count: workers,
@@ -161,7 +155,7 @@ export class Pool {
   }
 
   run<N extends JobName>(
-    caller: Caller,
+    caller: Requester,
     job: N,
     given: Jobs[N][0],
     onProgress?: (stage: number, n: number) => void,
@@ -203,8 +197,12 @@ export class Pool {
       return change.kind === 'all' || work.key.id === change.id;
     };
     for (const work of this.#lanes.operations.queue.remove(affected)) (work as OperationWork).start();
-    if (change.kind === 'key')
-      void this.finishedWith(change.id).then(() => this.#state === 'closed' || this.#channel.postMessage(change.id));
+    if (change.kind === 'key') void this.#dropFromWorkers(change.id);
+  }
+
+  async #dropFromWorkers(keyId: string): Promise<void> {
+    await this.finishedWith(keyId);
+    if (this.#state !== 'closed') this.#channel.postMessage(keyId);
   }
 
   #onMessage(message: WorkerMessage): void {

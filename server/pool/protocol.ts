@@ -3,31 +3,13 @@
 import type { ErrorCode } from '../../core/errors/reasons.js';
 import { RsaError } from '../../core/errors/rsa-error.js';
 import type { Usage } from '../../proto/values.js';
-import type { PluginSpec } from '../config/kinds.js';
-import type { MultibufferState } from '../engines/multibuffer/state.js';
-import type { TokenSetup } from '../engines/pkcs11/token.js';
-import type { Attributes } from '../model/key-records.js';
-import type { ExIndexes } from '../store/ex-index-rows.js';
-import type { DeviceObject } from '../store/object-rows.js';
+import type { DeviceObject } from '../model/key-records.js';
+import type { KeyDump, KeySnapshot } from '../model/loaded-key.js';
 
-export interface WorkerSetup {
-  plugins: PluginSpec[];
-  exIndexes: ExIndexes;
-  pkcs11: TokenSetup | null;
-  multibuffer: MultibufferState;
+/** What the pool adds to a worker's setup, whose other parts it only passes on. */
+export interface PoolSetup {
   /** The BroadcastChannel that carries the ids of keys to drop. */
   channel: string;
-}
-
-/** A key's whole RSA object. */
-export interface KeyDump extends Attributes {
-  secret: string;
-}
-
-export interface KeySnapshot extends KeyDump {
-  id: string;
-  version: number;
-  stamp: number;
 }
 
 export interface MethodInfo {

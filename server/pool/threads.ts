@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Piscina, type PiscinaTask, queueOptionsSymbol } from 'piscina';
 import type { Capacity } from './lane.js';
-import { CONTROL, type Task, type WorkerMessage, type WorkerSetup } from './protocol.js';
+import { CONTROL, type PoolSetup, type Task, type WorkerMessage } from './protocol.js';
 
 /** How to make a set of threads. */
 export interface ThreadOptions {
@@ -13,7 +13,7 @@ export interface ThreadOptions {
   background: boolean;
   /** How often the watchdog looks. */
   checkMs: number;
-  setup: WorkerSetup;
+  setup: PoolSetup;
   onMessage(message: WorkerMessage): void;
   onIdleDeath(): void;
   /** Told how long each task had its thread. */

@@ -1,7 +1,8 @@
 // Management events, each hashed with the one before under a key that the database does not hold.
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
+import type { Event } from '../model/events.js';
 import { readMeta, writeMeta } from './schema.js';
-import type { Event, Reader, Writer } from './store.js';
+import type { Reader, Writer } from './store.js';
 
 export interface RecordedEvent extends Event {
   sequence: number;

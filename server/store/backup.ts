@@ -3,11 +3,10 @@
 // nothing can be changed, dropped, reordered or cut off unnoticed.
 import { randomBytes } from 'node:crypto';
 import type { FileHandle } from 'node:fs/promises';
-import { checkFormat, WRAPPED_DATA_KEY } from '../app/open-store.js';
 import { StartError } from '../util/start-error.js';
 import { openInfo } from './key-rows.js';
 import { sql } from './kysely.js';
-import { type Database, FORMAT_VERSION, readMeta, type Tables } from './schema.js';
+import { checkFormat, type Database, FORMAT_VERSION, readMeta, type Tables, WRAPPED_DATA_KEY } from './schema.js';
 import { Sealer } from './sealer.js';
 import type { Reader, Store } from './store.js';
 

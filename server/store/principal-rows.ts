@@ -1,16 +1,7 @@
+import type { PrincipalRecord } from '../model/principals.js';
 import type { Tables } from './schema.js';
 import type { Sealer } from './sealer.js';
 import type { Reader, Writer } from './store.js';
-
-export interface PrincipalRecord {
-  /** Random, so that a later principal of the same name does not inherit this one's scratch keys. */
-  id: string;
-  name: string;
-  allow: string[];
-  certificate: string | null;
-  createdAt: number;
-  expiresAt: number | null;
-}
 
 /** Keyed, so that the database alone can neither check a guess nor be given a new token. */
 export function tokenCredential(sealer: Sealer, token: string): string {

@@ -1,6 +1,8 @@
 // The tables, for SQLite and PostgreSQL alike. Plain columns are only for finding rows; what a row means is in its
 // sealed columns, which authenticate the plain ones.
+
 import type { Kysely } from 'kysely';
+import { StartError } from '../util/start-error.js';
 import { sql } from './kysely.js';
 
 /**
@@ -85,4 +87,14 @@ export async function migrate(
   for (const statement of MIGRATIONS.slice(from, to).flatMap((step) => step(types)))
     await sql.raw(statement).execute(db);
   if (from < to) await writeMeta(db, 'format', String(to));
+}
+
+/** The row of `meta` that holds the data key, wrapped by the master key. */
+export const WRAPPED_DATA_KEY = 'data key';
+
+/** Refuses a store or backup whose format this release does not know. */
+export function checkFormat(format: number, known: number, what: string): void {
+  if (!Number.isInteger(format) || format < 1) throw new StartError(`${what} is damaged (it has no format version).`);
+  if (format > known)
+    throw new StartError(`${what} has format ${format}, from a newer rsad; this one reads up to format ${known}.`);
 }

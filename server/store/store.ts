@@ -1,4 +1,5 @@
 import { messageOf, RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import type { Event } from '../model/events.js';
 import type { Backend } from './backend.js';
 import type { Database } from './schema.js';
 import { type Place, Sealer } from './sealer.js';
@@ -12,15 +13,6 @@ export type Change =
   | { kind: 'objects' }
   /** Anything may have changed. */
   | { kind: 'all' };
-
-/** A management event, as the audit chain records it. */
-export interface Event {
-  principal: string;
-  action: string;
-  key?: string;
-  version?: number;
-  details?: object;
-}
 
 /** Access to the tables and to what is sealed in them. */
 export class Reader {

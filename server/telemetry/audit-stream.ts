@@ -1,8 +1,9 @@
 // One JSON line for each operation, call, denial and management event. Lines are gathered and written together, so
 // that the stream keeps up with full load; a crash can lose the last 50 ms of them.
-import type { Principal } from '../access/principal.js';
+
+import type { Event } from '../model/events.js';
 import { isName } from '../model/names.js';
-import type { Event } from '../store/store.js';
+import type { Identity } from '../model/principals.js';
 import { inWords } from '../util/start-error.js';
 import { TokenBucket } from '../util/token-bucket.js';
 import type { Logging } from './logger.js';
@@ -44,7 +45,7 @@ export class AuditStream {
 
   /** `action` is an RPC's name or an operation's. Text that is not a well-formed name or id is left out. */
   call(
-    principal: Principal | null,
+    principal: Identity | null,
     peer: string,
     action: string,
     key: { name: string; id?: string } | null,
@@ -79,7 +80,8 @@ export class AuditStream {
   }
 
   #add(json: string): void {
-    if (this.#lines.push(`{"time":"${this.#now()}",${json.slice(1)}`) >= FLUSH_LINES) this.#flush();
+    this.#lines.push(`{"time":"${this.#now()}",${json.slice(1)}`);
+    if (this.#lines.length >= FLUSH_LINES) this.#flush();
     else this.#timer ??= setTimeout(() => this.#flush(), FLUSH_MS).unref();
   }
 

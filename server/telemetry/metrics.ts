@@ -1,8 +1,6 @@
 // Every label's value comes from the server's own tables or the operator's plugins, never from a caller.
 import { Counter, exponentialBuckets, Gauge, Registry } from 'prom-client';
-import { SIZES as KERNEL_SIZES } from '../engines/multibuffer/back-ends.js';
-import { countOf, type MultibufferState, pathOf } from '../engines/multibuffer/state.js';
-import type { LoadedKey } from '../keys/cache.js';
+import type { LoadedKey } from '../model/loaded-key.js';
 import { Histogram, type Series } from './histogram.js';
 
 interface LaneState {
@@ -77,16 +75,16 @@ export class Metrics {
   readonly #taskSize = this.#histogram('rsad_task_size', 'Items merged into one worker task.', COUNTS);
 
   constructor() {
-    this.#computed(Counter, 'rsad_requests_total', 'RPCs that ended, by gRPC status.', ['rpc', 'status'], () =>
+    this.computed(Counter, 'rsad_requests_total', 'RPCs that ended, by gRPC status.', ['rpc', 'status'], () =>
       [...this.#requests].flatMap(([rpc, byStatus]) =>
         [...byStatus].map(([status, count]): [object, number] => [{ rpc, status }, count]),
       ),
     );
     for (const lane of ['operations', 'background']) this.workerRestarts.inc({ lane }, 0);
-    this.#computed(Counter, 'rsad_audit_dropped_total', 'Audit records that were not written.', ['reason'], () =>
+    this.computed(Counter, 'rsad_audit_dropped_total', 'Audit records that were not written.', ['reason'], () =>
       Object.entries(this.auditDropped).map(([reason, count]) => [{ reason }, count]),
     );
-    this.#computed(
+    this.computed(
       Counter,
       'rsad_operation_errors_total',
       'Operations that failed.',
@@ -98,37 +96,37 @@ export class Metrics {
     );
     const byLane = (part: keyof LaneState) => (): [object, number][] =>
       [...this.#lanes].map(([lane, state]) => [{ lane }, state()[part]]);
-    this.#computed(Gauge, 'rsad_queue_depth', 'Items that wait for a worker.', ['lane'], byLane('depth'));
-    this.#computed(Gauge, 'rsad_workers', 'The most workers that a lane has.', ['lane'], byLane('threads'));
-    this.#computed(Gauge, 'rsad_workers_busy', 'Workers that have a task now.', ['lane'], byLane('busy'));
-    this.#computed(Counter, 'rsad_worker_busy_seconds_total', 'Time that workers spent on tasks.', ['lane'], () =>
+    this.computed(Gauge, 'rsad_queue_depth', 'Items that wait for a worker.', ['lane'], byLane('depth'));
+    this.computed(Gauge, 'rsad_workers', 'The most workers that a lane has.', ['lane'], byLane('threads'));
+    this.computed(Gauge, 'rsad_workers_busy', 'Workers that have a task now.', ['lane'], byLane('busy'));
+    this.computed(Counter, 'rsad_worker_busy_seconds_total', 'Time that workers spent on tasks.', ['lane'], () =>
       [...this.#busyMs].map(([lane, ms]) => [{ lane }, ms / 1000]),
     );
-    this.#computed(
+    this.computed(
       Gauge,
       'rsad_store_staleness_seconds',
       "Time since this replica last read a shared store's changes.",
       [],
       () => [[{}, this.staleSeconds()]],
     );
-    this.#computed(Gauge, 'rsad_ready', '1 while the server is ready for calls.', [], () => [[{}, Number(this.ready)]]);
-    this.#computed(Counter, 'rsad_key_cache_lookups_total', 'Lookups in the key caches.', ['cache', 'result'], () =>
+    this.computed(Gauge, 'rsad_ready', '1 while the server is ready for calls.', [], () => [[{}, Number(this.ready)]]);
+    this.computed(Counter, 'rsad_key_cache_lookups_total', 'Lookups in the key caches.', ['cache', 'result'], () =>
       Object.entries({ server: this.keyLookups, worker: this.workerKeyLookups }).flatMap(([cache, counts]) =>
         Object.entries(counts).map(([result, count]): [object, number] => [{ cache, result }, count]),
       ),
     );
     // prom-client's own process metrics include an event loop monitor that would wake an idle server 100 times a second.
-    this.#computed(Counter, 'process_cpu_seconds_total', 'User and system CPU time.', [], () => {
+    this.computed(Counter, 'process_cpu_seconds_total', 'User and system CPU time.', [], () => {
       const { user, system } = process.cpuUsage();
       return [[{}, (user + system) / 1e6]];
     });
-    this.#computed(Gauge, 'process_resident_memory_bytes', 'Resident memory.', [], () => [
+    this.computed(Gauge, 'process_resident_memory_bytes', 'Resident memory.', [], () => [
       [{}, process.memoryUsage.rss()],
     ]);
-    this.#computed(Gauge, 'nodejs_heap_size_used_bytes', "The main thread's heap in use.", [], () => [
+    this.computed(Gauge, 'nodejs_heap_size_used_bytes', "The main thread's heap in use.", [], () => [
       [{}, process.memoryUsage().heapUsed],
     ]);
-    this.#computed(
+    this.computed(
       Counter,
       'rsad_main_thread_busy_seconds_total',
       "Time that the main thread's event loop was not idle.",
@@ -145,7 +143,8 @@ export class Metrics {
     return new Histogram(name, help, buckets, this.registry);
   }
 
-  #computed(
+  /** Adds a metric whose samples are read when it is scraped. */
+  computed(
     Kind: typeof Counter | typeof Gauge,
     name: string,
     help: string,
@@ -184,44 +183,12 @@ export class Metrics {
 
   /** `notAfter` is in milliseconds since 1970. */
   watchCertificate(notAfter: () => number): void {
-    this.#computed(
+    this.computed(
       Gauge,
       'rsad_tls_certificate_expiry_timestamp_seconds',
       "When the server's TLS certificate expires.",
       [],
       () => [[{}, notAfter() / 1000]],
-    );
-  }
-
-  watchMultibuffer(state: MultibufferState): void {
-    this.#computed(
-      Gauge,
-      'rsad_multibuffer_path',
-      'Whether the multibuffer engine runs its kernel, or why not.',
-      ['bits', 'path'],
-      () => KERNEL_SIZES.map((bits) => [{ bits, path: pathOf(state) }, 1]),
-    );
-    const backEnd = state.backEnd ?? 'none';
-    this.#computed(Gauge, 'rsad_multibuffer_back_end', "The kernel's instruction set.", ['back_end'], () => [
-      [{ back_end: backEnd }, 1],
-    ]);
-    this.#computed(
-      Counter,
-      'rsad_multibuffer_operations_total',
-      'Exponentiations that the kernel did.',
-      ['back_end', 'kind'],
-      () =>
-        (['private', 'public', 'primality'] as const).map((kind) => [
-          { back_end: backEnd, kind },
-          countOf(state, kind),
-        ]),
-    );
-    this.#computed(
-      Counter,
-      'rsad_multibuffer_failures_total',
-      'Failed checks and self-tests of the kernel. One takes it out of use.',
-      [],
-      () => [[{}, countOf(state, 'failed-check') + countOf(state, 'failed-self-test')]],
     );
   }
 

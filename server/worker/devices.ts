@@ -3,7 +3,7 @@
 import { fail } from '../../core/errors/error-queue.js';
 import { quote } from '../../core/errors/rsa-error.js';
 import { checkPublicHalf } from '../../core/key/check-key.js';
-import { type RSA, stateOf } from '../../core/key/key.js';
+import { keyState, type RSA } from '../../core/key/key.js';
 import { newKey } from '../../core/key/life-cycle.js';
 import { isPrivate } from '../../core/key/material.js';
 import { modulusOf } from '../../core/key/modulus.js';
@@ -12,7 +12,8 @@ import { methodState, type RSA_METHOD } from '../../core/methods/method.js';
 import { callUser } from '../../core/util/callbacks.js';
 import { RSA_FLAG_EXT_PKEY } from '../../core/util/constants.js';
 import { checkExistingSize } from '../model/key-sizes.js';
-import type { Jobs, KeyDump } from '../pool/protocol.js';
+import type { KeyDump } from '../model/loaded-key.js';
+import type { Jobs } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';
 import { dumpKey, using } from './keys.js';
 
@@ -27,20 +28,20 @@ export function withStorage<T>(method: RSA_METHOD, work: (storage: KeyStorage) =
 
 /** Hands the key's private numbers to its method's device, if it has both. */
 export function storeInDevice(rsa: RSA): KeyDump {
-  const { method, material } = stateOf(rsa);
+  const { method, material } = keyState(rsa);
   if (methodState(method).extensions.storage && material.n !== null && material.reference === undefined) {
     if (isPrivate(material)) withStorage(method, (storage) => storage.take(rsa));
     // The method's flag would say that this public key has a private half.
-    else stateOf(rsa).flags &= ~RSA_FLAG_EXT_PKEY;
+    else keyState(rsa).flags &= ~RSA_FLAG_EXT_PKEY;
   }
   return dumpKey(rsa);
 }
 
 export function adopt({ choice, uri, minBits }: Jobs['adopt'][0]): KeyDump {
   return using(newKey(implementationOf(choice)), (rsa) => {
-    withStorage(stateOf(rsa).method, (storage) => storage.adopt(rsa, uri));
-    checkExistingSize(modulusOf(stateOf(rsa).material).bits, minBits);
-    checkPublicHalf(stateOf(rsa).material);
+    withStorage(keyState(rsa).method, (storage) => storage.adopt(rsa, uri));
+    checkExistingSize(modulusOf(keyState(rsa).material).bits, minBits);
+    checkPublicHalf(keyState(rsa).material);
     return dumpKey(rsa);
   });
 }

@@ -7,13 +7,14 @@ import { writePem } from '../../core/formats/pem.js';
 import { readMaterial, withCrt } from '../../core/formats/read-key.js';
 import * as core from '../../core/index.js';
 import { checkPair, checkPublicHalf } from '../../core/key/check-key.js';
-import { stateOf } from '../../core/key/key.js';
+import { keyState } from '../../core/key/key.js';
 import { keyFrom } from '../../core/key/life-cycle.js';
 import { modulusOf } from '../../core/key/modulus.js';
 import { invalid } from '../../core/util/arguments.js';
 import { Encoding } from '../../proto/generated/types/rsad/v1/Encoding.js';
 import { checkExistingSize } from '../model/key-sizes.js';
-import type { Jobs, KeyDump } from '../pool/protocol.js';
+import type { KeyDump } from '../model/loaded-key.js';
+import type { Jobs } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';
 import { storeInDevice } from './devices.js';
 import { dumpKey, loadKey, using } from './keys.js';
@@ -57,7 +58,7 @@ export function writeFile({ key, encoding, cipher, passphrase }: Jobs['write'][0
   }
   // On the built-in method, so that a key whose plugin is absent can still be taken out.
   const written = using(loadKey(key, { method: core.RSA_PKCS1_OpenSSL() }), (rsa) => {
-    const { material } = stateOf(rsa);
+    const { material } = keyState(rsa);
     if (encrypts) return writePem('ENCRYPTED PRIVATE KEY', encodeEncryptedPkcs8(material, Buffer.from(passphrase)));
     if (encoding === Encoding.ENCODING_PKCS8_PEM) return writePem('PRIVATE KEY', encodePkcs8(material));
     if (encoding === Encoding.ENCODING_PRIVATE_PEM)

@@ -4,14 +4,15 @@
 import { defaultEngine } from '../../core/engines/engine-table.js';
 import { fail } from '../../core/errors/error-queue.js';
 import * as core from '../../core/index.js';
-import { stateOf } from '../../core/key/key.js';
+import { keyState } from '../../core/key/key.js';
 import { type Implementation, newKey, setImplementation } from '../../core/key/life-cycle.js';
 import { EMPTY } from '../../core/key/material.js';
 import { generateWith } from '../../core/operations/keygen.js';
 import { callIgnoringFailure } from '../../core/util/callbacks.js';
 import type { Multibuffer } from '../engines/multibuffer/engine.js';
 import { decodeMaterial, encodeMaterial } from '../model/key-records.js';
-import type { JobName, Jobs, KeyDump, KeySnapshot } from '../pool/protocol.js';
+import type { KeyDump, KeySnapshot } from '../model/loaded-key.js';
+import type { JobName, Jobs } from '../pool/protocol.js';
 import { applyDefaults, implementationOf, loadedEngine, loadedMethod } from './catalog.js';
 import { adopt, storeInDevice, withStorage } from './devices.js';
 import { readFile, writeFile } from './files.js';
@@ -59,7 +60,7 @@ const generate: Job<'generate'> = (input, context) =>
   using(startingKey(input.start), (rsa) => {
     const { start } = input;
     generateNumbers(rsa, input, context);
-    const state = stateOf(rsa);
+    const state = keyState(rsa);
     if (state.material.n === null) fail('RSAD_R_METHOD_FAILED', 'its keygen slot left the key empty');
     if ('successorOf' in start)
       state.material = { ...state.material, pssOnly: decodeMaterial(start.successorOf.secret).pssOnly };
@@ -87,12 +88,12 @@ function move({ key, choice }: Jobs['move'][0], dump: (rsa: core.RSA) => KeyDump
 
 const moveIn: Job<'moveIn'> = (input) =>
   move(input, (rsa) => {
-    const before = stateOf(rsa).material.reference;
+    const before = keyState(rsa).material.reference;
     const dump = storeInDevice(rsa);
     const {
       method,
       material: { reference },
-    } = stateOf(rsa);
+    } = keyState(rsa);
     if (reference === undefined || reference === before) return dump;
     try {
       using(loadKey(input.key, { method: core.RSA_PKCS1_OpenSSL() }), (software) =>

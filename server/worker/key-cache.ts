@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { RSA } from '../../core/key/key.js';
 import { RSA_free } from '../../core/key/life-cycle.js';
-import type { KeySnapshot } from '../pool/protocol.js';
+import type { KeySnapshot } from '../model/loaded-key.js';
 import { loadKey } from './keys.js';
 
 /** A parsed 2048-bit key takes about 15 KB, and as much again in the kernel. */

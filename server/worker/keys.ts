@@ -1,9 +1,9 @@
 import { exValues } from '../../core/key/ex-data.js';
-import { type RSA, stateOf } from '../../core/key/key.js';
+import { keyState, type RSA } from '../../core/key/key.js';
 import { type Implementation, newKey, RSA_free } from '../../core/key/life-cycle.js';
 import { checkExData } from '../model/ex-data.js';
 import { type Attributes, decodeMaterial, encodeMaterial } from '../model/key-records.js';
-import type { KeyDump } from '../pool/protocol.js';
+import type { KeyDump } from '../model/loaded-key.js';
 import { implementationOf } from './catalog.js';
 
 export function storedImplementation({ method, engine }: Attributes): Implementation {
@@ -19,13 +19,13 @@ export function loadKey(dump: KeyDump, implementation: Implementation = storedIm
       exValues(state.exData).set(Number(index), Buffer.from(value, 'base64'));
   });
   // Whatever init sets was stored when it first ran, and may have been cleared since.
-  stateOf(rsa).flags = dump.flags;
+  keyState(rsa).flags = dump.flags;
   return rsa;
 }
 
 /** Only bytes in ex_data are stored. Any other value is a plugin's own, for this worker. */
 export function dumpKey(rsa: RSA): KeyDump {
-  const { method, engine, flags, exData, material } = stateOf(rsa);
+  const { method, engine, flags, exData, material } = keyState(rsa);
   const stored: KeyDump['exData'] = {};
   for (const [index, value] of exValues(exData))
     if (value instanceof Uint8Array) stored[index] = Buffer.from(value).toString('base64');

@@ -11,7 +11,6 @@ import {
   type PlainError,
   type Task,
   type WorkerMessage,
-  type WorkerSetup,
 } from '../pool/protocol.js';
 import { describeCatalog } from './catalog.js';
 import { toPlain } from './errors.js';
@@ -19,6 +18,7 @@ import { JOBS } from './jobs.js';
 import { WorkerKeys } from './key-cache.js';
 import { runOperations } from './operations.js';
 import { loadPlugins } from './plugins.js';
+import type { WorkerSetup } from './setup.js';
 
 const { plugins, exIndexes, pkcs11, multibuffer: multibufferState, channel } = workerData as WorkerSetup;
 

@@ -3,7 +3,7 @@
 
 import { errorQueue } from '../../core/errors/error-queue.js';
 import type { RSA, RSA_METHOD } from '../../core/index.js';
-import { stateOf } from '../../core/key/key.js';
+import { keyState } from '../../core/key/key.js';
 import { exponentiate, type Prepared } from '../../core/methods/built-in/primitives.js';
 import {
   type BatchResult,
@@ -14,14 +14,9 @@ import {
 } from '../../core/operations/batch.js';
 import type { Accelerator } from '../engines/multibuffer/accelerator.js';
 import type { Multibuffer } from '../engines/multibuffer/engine.js';
+import type { KeySnapshot } from '../model/loaded-key.js';
 import { packOutcomes, type UnpackedOperation, unpackOperations } from '../pool/packing.js';
-import {
-  CONTROL,
-  type KeySnapshot,
-  type OperationsResult,
-  type OperationsTask,
-  type Outcome,
-} from '../pool/protocol.js';
+import { CONTROL, type OperationsResult, type OperationsTask, type Outcome } from '../pool/protocol.js';
 import { toPlain } from './errors.js';
 import type { WorkerKeys } from './key-cache.js';
 import { KINDS } from './kinds.js';
@@ -98,7 +93,7 @@ class TaskRun {
     const key: OpenKey = { rsa: this.#keys.get(snapshot), private: null, public: null };
     errorQueue.clear();
     if (this.#operations.length === 1 || this.#changedKeys.has(snapshot.id)) return key;
-    const { method } = stateOf(key.rsa);
+    const { method } = keyState(key.rsa);
     const accelerator = this.#multibuffer.acceleratorFor(method);
     if (accelerator && canPreparePrivate(method)) key.private = accelerator;
     else if (takesBatches(method)) key.private = method;

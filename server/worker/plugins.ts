@@ -40,7 +40,11 @@ export async function loadPlugins(plugins: PluginSpec[], stored: ExIndexes): Pro
       const file = basename(plugin.name);
       if (given === null) unnamed.set(file, (unnamed.get(file) ?? 0) + 1);
       const name = given ?? `plugin ${file} ${unnamed.get(file)}`;
-      if (!indexes.has(name)) indexes.set(name, stored.next + added.push([name, stored.next + added.length]) - 1);
+      if (!indexes.has(name)) {
+        const index = stored.next + added.length;
+        indexes.set(name, index);
+        added.push([name, index]);
+      }
       return indexes.get(name) as number;
     });
     try {

@@ -1,13 +1,13 @@
 // The default mod_exp and bn_mod_exp slots.
 
 import { fail } from '../../errors/error-queue.js';
-import { type RSA, stateOf } from '../../key/key.js';
+import { keyState, type RSA } from '../../key/key.js';
 import { hasCrt } from '../../key/material.js';
 import { usableModulus } from '../../key/modulus.js';
 import { asBignum, invalid } from '../../util/arguments.js';
 import { mod, modPow, toBigInt, toBytes } from '../../util/bignum.js';
 import { callForBignum, methodState, type RSA_METHOD } from '../method.js';
-import { nativePrivate } from './node-crypto.js';
+import { opensslPrivate } from './node-crypto.js';
 
 /** Plain BigInt, and not constant-time. The built-in method never calls it on a secret. */
 export function bn_mod_exp(a: bigint, p: bigint, m: bigint): bigint {
@@ -25,10 +25,10 @@ export function replacesModExp(method: RSA_METHOD): boolean {
 
 /** RSADP by the CRT (RFC 8017, 5.1.2, step 2b), over the method's bn_mod_exp and in libcrypto's order. */
 export function mod_exp(c: bigint, rsa: RSA): bigint {
-  const { material, method } = stateOf(rsa);
+  const { material, method } = keyState(rsa);
   const { n, e, k } = usableModulus(material);
   const input = asBignum(c, 'i') % n;
-  if (!replacesBnModExp(method)) return toBigInt(nativePrivate(material, toBytes(input, k)));
+  if (!replacesBnModExp(method)) return toBigInt(opensslPrivate(material, toBytes(input, k)));
 
   if (!hasCrt(material)) fail('RSA_R_MISSING_PRIVATE_KEY', 'the default mod_exp needs the factors and CRT values');
   const { d, p, q, dmp1, dmq1, iqmp, extra } = material;

@@ -1,6 +1,6 @@
 // The built-in method. A copy of it keeps its padding code, and runs that over whichever slots the copy replaced.
 
-import { type RSA, stateOf } from '../../key/key.js';
+import { keyState, type RSA } from '../../key/key.js';
 import { asBytes } from '../../util/arguments.js';
 import * as c from '../../util/constants.js';
 import { RSA_METHOD, type Slots } from '../method.js';
@@ -17,7 +17,7 @@ function rawSlot(name: RawSlotName): Slots[RawSlotName] {
 }
 
 function init(rsa: RSA): void {
-  stateOf(rsa).flags |= c.RSA_FLAG_CACHE_PUBLIC | c.RSA_FLAG_CACHE_PRIVATE;
+  keyState(rsa).flags |= c.RSA_FLAG_CACHE_PUBLIC | c.RSA_FLAG_CACHE_PRIVATE;
 }
 
 /** There is nothing to release. The slot is filled, as in libcrypto, so that a wrapper can call it. */

@@ -33,11 +33,11 @@ const privateKey = cachedOnMaterial((material) => {
 });
 
 /** RSAEP and RSAVP1, on a k-byte block below n. */
-export function nativePublic(material: Material, block: Buffer): Buffer {
+export function opensslPublic(material: Material, block: Buffer): Buffer {
   return publicEncrypt(publicKey(material), block);
 }
 
 /** RSADP and RSASP1, on a k-byte block below n. */
-export function nativePrivate(material: Material, block: Buffer): Buffer {
+export function opensslPrivate(material: Material, block: Buffer): Buffer {
   return privateDecrypt(privateKey(material), block);
 }

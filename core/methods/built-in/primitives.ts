@@ -2,7 +2,7 @@
 
 import { fail } from '../../errors/error-queue.js';
 import { quote } from '../../errors/rsa-error.js';
-import { type KeyState, type RSA, stateOf } from '../../key/key.js';
+import { type KeyState, keyState, type RSA } from '../../key/key.js';
 import { hasCrt } from '../../key/material.js';
 import { usableModulus } from '../../key/modulus.js';
 import { toBlock } from '../../padding/block.js';
@@ -13,7 +13,7 @@ import { RSA_FLAG_EXT_PKEY, RSA_FLAG_NO_BLINDING } from '../../util/constants.js
 import { callForBignum, methodState } from '../method.js';
 import { discardBlinding, nextBlinding } from './blinding.js';
 import { replacesBnModExp, replacesModExp } from './exponentiation.js';
-import { nativePrivate, nativePublic } from './node-crypto.js';
+import { opensslPrivate, opensslPublic } from './node-crypto.js';
 
 /** Refuses a k-byte block that is not below n. */
 export function checkBelowModulus(state: KeyState, block: Buffer): void {
@@ -39,7 +39,7 @@ export function prepared<T>(
   block: Buffer,
   finish: Prepared<T>['finish'],
 ): Prepared<T> {
-  checkBelowModulus(stateOf(rsa), block);
+  checkBelowModulus(keyState(rsa), block);
   return { rsa, purpose, block, finish };
 }
 
@@ -54,9 +54,9 @@ export function wrongResult({ method }: KeyState): never {
 
 /** block ^ e mod n. */
 function publicPrimitive(rsa: RSA, block: Buffer): Buffer {
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   const { n, e } = usableModulus(state.material);
-  const result = nativePublic(state.material, block);
+  const result = opensslPublic(state.material, block);
   // A faulty slot could otherwise pass a forgery, or send a plain text out barely changed.
   if (
     replacesBnModExp(state.method) &&
@@ -70,7 +70,11 @@ function publicPrimitive(rsa: RSA, block: Buffer): Buffer {
 /** One signature with a fault in one CRT half gives away a factor of n (the Bellcore attack). */
 export function checked(state: KeyState, result: Buffer, block: Buffer): Buffer {
   const { bytes } = usableModulus(state.material);
-  if (result.length === bytes.length && result.compare(bytes) < 0 && nativePublic(state.material, result).equals(block))
+  if (
+    result.length === bytes.length &&
+    result.compare(bytes) < 0 &&
+    opensslPublic(state.material, result).equals(block)
+  )
     return result;
   discardBlinding(state);
   wrongResult(state);
@@ -78,7 +82,7 @@ export function checked(state: KeyState, result: Buffer, block: Buffer): Buffer 
 
 /** block ^ d mod n. */
 function privatePrimitive(rsa: RSA, block: Buffer, purpose: 'sign' | 'decrypt'): Buffer {
-  const state = stateOf(rsa);
+  const state = keyState(rsa);
   const { material, method, flags } = state;
   const { n, k } = usableModulus(material);
   const { privateOperation } = methodState(method).extensions;
@@ -91,7 +95,7 @@ function privatePrimitive(rsa: RSA, block: Buffer, purpose: 'sign' | 'decrypt'):
     return checked(state, output.length > k ? wrongResult(state) : toBlock(output, k), block);
   }
   const byModExp = (flags & RSA_FLAG_EXT_PKEY) !== 0 || hasCrt(material);
-  if (!replacesBnModExp(method) && !(byModExp && replacesModExp(method))) return nativePrivate(material, block);
+  if (!replacesBnModExp(method) && !(byModExp && replacesModExp(method))) return opensslPrivate(material, block);
 
   const { blind, unblind } = flags & RSA_FLAG_NO_BLINDING ? { blind: 1n, unblind: 1n } : nextBlinding(state);
   const input = (toBigInt(block) * blind) % n;

@@ -1,7 +1,7 @@
 // The padding of the four raw operations: what comes before each one's exponentiation, and what comes after.
 import { createHash } from 'node:crypto';
 import { fail } from '../../errors/error-queue.js';
-import { type RSA, stateOf } from '../../key/key.js';
+import { keyState, type RSA } from '../../key/key.js';
 import { type Modulus, usableModulus } from '../../key/modulus.js';
 import { rejectionKeyOf } from '../../key/rejection-key.js';
 import { padNone, toBlock } from '../../padding/block.js';
@@ -13,7 +13,7 @@ import * as c from '../../util/constants.js';
 import { type Prepared, prepared } from './primitives.js';
 
 function modulus(rsa: RSA): Modulus {
-  return usableModulus(stateOf(rsa).material);
+  return usableModulus(keyState(rsa).material);
 }
 
 function unknownPadding(padding: number, third: string): never {
@@ -44,7 +44,7 @@ function priv_dec(from: Buffer, rsa: RSA, padding: number): Prepared<Buffer> {
       case c.RSA_PKCS1_PADDING: {
         // For a key that was made in a device, the block itself is the secret, as in RSA-KEM:
         // only someone who already knows the block, and so its padding, can predict the alternative message.
-        const secret = rejectionKeyOf(stateOf(rsa).material) ?? createHash('sha256').update(EM).digest();
+        const secret = rejectionKeyOf(keyState(rsa).material) ?? createHash('sha256').update(EM).digest();
         return unpadType2(EM, block, secret);
       }
       case c.RSA_PKCS1_OAEP_PADDING:

@@ -2,7 +2,7 @@
 
 import { RsaError } from '../../../core/errors/rsa-error.js';
 import { completeKey } from '../../../core/key/complete-key.js';
-import { type RSA, stateOf } from '../../../core/key/key.js';
+import { keyState, type RSA } from '../../../core/key/key.js';
 import { isPrivate, type Material } from '../../../core/key/material.js';
 import { usableModulus } from '../../../core/key/modulus.js';
 import { bitLength, toBytes } from '../../../core/util/bignum.js';
@@ -59,7 +59,7 @@ export class KernelKeys {
 
   /** Null for a key that OpenSSL must serve. */
   get(rsa: RSA, side: Side): KernelKey | null {
-    const { material } = stateOf(rsa);
+    const { material } = keyState(rsa);
     let entry = this.#known.get(rsa);
     if (entry?.material !== material) {
       this.forget(rsa);
@@ -83,7 +83,7 @@ export class KernelKeys {
   /** Leaves this key's private operations to OpenSSL from now on. */
   exclude(rsa: RSA): void {
     this.forget(rsa);
-    this.#known.set(rsa, { material: stateOf(rsa).material, private: null });
+    this.#known.set(rsa, { material: keyState(rsa).material, private: null });
   }
 
   /** Wipes the kernel's copies. */

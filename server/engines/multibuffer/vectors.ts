@@ -1,7 +1,7 @@
 // One call into the kernel, and the second opinion on what comes back.
 
 import { usableModulus } from '../../../core/key/modulus.js';
-import { nativePublic } from '../../../core/methods/built-in/node-crypto.js';
+import { opensslPublic } from '../../../core/methods/built-in/node-crypto.js';
 import type { NativeKernel } from './addon.js';
 import type { KernelKey } from './kernel-keys.js';
 
@@ -39,6 +39,6 @@ export function operate(kernel: NativeKernel, lanes: readonly Lane[]): (Buffer |
 
 /** Checks a result with the public key, on OpenSSL. */
 export function opensslAgrees({ key: { side, material }, block }: Lane, result: Buffer): boolean {
-  if (side === 'public') return nativePublic(material, block).equals(result);
-  return result.compare(usableModulus(material).bytes) < 0 && nativePublic(material, result).equals(block);
+  if (side === 'public') return opensslPublic(material, block).equals(result);
+  return result.compare(usableModulus(material).bytes) < 0 && opensslPublic(material, result).equals(block);
 }

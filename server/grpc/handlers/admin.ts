@@ -1,13 +1,16 @@
 import type { Principal } from '../../../proto/generated/types/rsad/v1/Principal.js';
 import { toTimestamp } from '../../../proto/values.js';
 import { createPrincipal, revokePrincipal } from '../../access/manage-principals.js';
-import type { Services } from '../../app/services.js';
 import { findOrphans } from '../../keys/devices.js';
+import type { KeyServices } from '../../keys/services.js';
+import type { PrincipalRecord } from '../../model/principals.js';
 import { listEvents, verifyChain } from '../../store/audit-chain.js';
 import { writeBackup } from '../../store/backup.js';
 import { Page } from '../../store/pages.js';
-import { listPrincipals, type PrincipalRecord } from '../../store/principal-rows.js';
+import { listPrincipals } from '../../store/principal-rows.js';
 import type { ServiceHandlers } from './types.js';
+
+type AdminServices = Pick<KeyServices, 'store' | 'locks' | 'pool' | 'methods'>;
 
 /** Below the 4 MiB that gRPC clients accept by default. */
 const BACKUP_PART_BYTES = 1024 * 1024;
@@ -25,7 +28,7 @@ function toPrincipal({ name, allow, certificate, createdAt, expiresAt }: Princip
   };
 }
 
-export function adminHandlers(services: Services): ServiceHandlers<'AdminService'> {
+export function adminHandlers(services: AdminServices): ServiceHandlers<'AdminService'> {
   const { store } = services;
   return {
     WhoAmI: (_request, caller) => ({ principal: toPrincipal(caller.principal.record) }),

@@ -8,9 +8,9 @@ import { modulusOf } from '../../../core/key/modulus.js';
 import { invalid } from '../../../core/util/arguments.js';
 import { checkKeyFileSize } from '../../../core/util/limits.js';
 import { Encoding } from '../../../proto/generated/types/rsad/v1/Encoding.js';
-import type { Services } from '../../app/services.js';
 import { exportKey } from '../../keys/export.js';
 import { storeScratchKey } from '../../keys/scratch.js';
+import type { KeyServices } from '../../keys/services.js';
 import { decodeMaterial } from '../../model/key-records.js';
 import type { ServiceHandlers } from './types.js';
 
@@ -26,7 +26,7 @@ const PUBLIC_WRITERS: Record<number, (material: Material) => Buffer> = {
   [Encoding.ENCODING_OPENSSH]: (material) => Buffer.from(`${encodeSshPublic(material)}\n`),
 };
 
-export function encodingHandlers(services: Services): ServiceHandlers<'EncodingService'> {
+export function encodingHandlers(services: KeyServices): ServiceHandlers<'EncodingService'> {
   const { keys, methods, pool, settings } = services;
   return {
     async DecodeKey({ data, encoding, passphrase }, caller) {

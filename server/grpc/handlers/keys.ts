@@ -1,13 +1,13 @@
 import type { Key } from '../../../proto/generated/types/rsad/v1/Key.js';
 import type { KeyVersion } from '../../../proto/generated/types/rsad/v1/KeyVersion.js';
 import { KEY_STATES, toEnum, toTimestamp, USAGES, VERSION_STATES } from '../../../proto/values.js';
-import type { Services } from '../../app/services.js';
 import { refTo } from '../../keys/cache.js';
 import { adoptKey, createKey, importKey } from '../../keys/create.js';
 import { listKeys } from '../../keys/list.js';
 import { disableKey, enableKey, restoreKey, scheduleDeletion, updateKey } from '../../keys/manage.js';
-import { stateOf, versionStateOf } from '../../keys/policy.js';
+import { lifeCycleState, versionStateOf } from '../../keys/policy.js';
 import { rotateKey, setRetired } from '../../keys/rotation.js';
+import type { KeyServices } from '../../keys/services.js';
 import type { KeyRecord, VersionInfo } from '../../model/key-records.js';
 import { listVersions } from '../../store/key-rows.js';
 import { Page } from '../../store/pages.js';
@@ -31,16 +31,14 @@ function toVersion(key: KeyRecord, info: VersionInfo): KeyVersion {
 function toKey(key: KeyRecord, primary: VersionInfo, version = 0): Key {
   const { id, name, revision, latestVersion, exportable, method, engine, flags, jwks, rotation, staged } = key;
   return {
-    ...{
-      ref: { name: name ?? '', id, revision, version },
-      latestVersion,
-      exportable,
-      method,
-      engine: engine ?? '',
-      flags,
-      jwks,
-    },
-    state: toEnum(KEY_STATES, stateOf(key)),
+    ref: { name: name ?? '', id, revision, version },
+    latestVersion,
+    exportable,
+    method,
+    engine: engine ?? '',
+    flags,
+    jwks,
+    state: toEnum(KEY_STATES, lifeCycleState(key)),
     primary: toVersion(key, primary),
     usages: key.usages.map((usage) => toEnum(USAGES, usage)),
     labels: Object.fromEntries(key.labels),
@@ -52,7 +50,7 @@ function toKey(key: KeyRecord, primary: VersionInfo, version = 0): Key {
   };
 }
 
-export function keyHandlers(services: Services): ServiceHandlers<'KeyService'> {
+export function keyHandlers(services: KeyServices): ServiceHandlers<'KeyService'> {
   const { keys, store } = services;
   const describe = async (changed: Promise<KeyRecord>): Promise<{ key: Key }> => {
     const record = await changed;

@@ -1,10 +1,12 @@
 import { invalid } from '../../../core/util/arguments.js';
 import { EngineChange } from '../../../proto/generated/types/rsad/v1/EngineChange.js';
-import type { Services } from '../../app/services.js';
-import { describePath, MULTIBUFFER } from '../../engines/multibuffer/state.js';
+import { describePath, MULTIBUFFER, type MultibufferState } from '../../engines/multibuffer/state.js';
+import type { KeyServices } from '../../keys/services.js';
 import type { ServiceHandlers } from './types.js';
 
-export function methodHandlers({ methods, multibuffer, pool }: Services): ServiceHandlers<'MethodService'> {
+type MethodServices = Pick<KeyServices, 'methods' | 'pool'> & { readonly multibuffer: MultibufferState };
+
+export function methodHandlers({ methods, multibuffer, pool }: MethodServices): ServiceHandlers<'MethodService'> {
   const { engines } = methods.catalog;
   return {
     ListMethods: () => ({ methods: methods.catalog.methods }),

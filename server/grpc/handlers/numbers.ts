@@ -6,13 +6,12 @@ import { modulusOf } from '../../../core/key/modulus.js';
 import { asBignum } from '../../../core/util/arguments.js';
 import { bitLength, toBigInt, toBytes } from '../../../core/util/bignum.js';
 import type { Caller } from '../../access/principal.js';
-import type { Services } from '../../app/services.js';
-import type { KeyRef } from '../../keys/cache.js';
-import { reworkKey } from '../../keys/changes.js';
+import { type ChangeServices, reworkKey } from '../../keys/changes.js';
 import { exportKey } from '../../keys/export.js';
 import { checkScratch, mayExport } from '../../keys/policy.js';
 import { decodeMaterial, encodeMaterial } from '../../model/key-records.js';
 import { checkExistingSize } from '../../model/key-sizes.js';
+import type { KeyRef } from '../../model/loaded-key.js';
 import type { ServiceHandlers } from './types.js';
 
 export type NumberRpc =
@@ -27,7 +26,7 @@ function toWire(value: bigint | null): Buffer {
   return value === 0n ? Buffer.alloc(1) : toBytes(value);
 }
 
-export function numberHandlers(services: Services): Pick<ServiceHandlers<'RsaService'>, NumberRpc> {
+export function numberHandlers(services: ChangeServices): Pick<ServiceHandlers<'RsaService'>, NumberRpc> {
   const materialOf = async (ref: KeyRef | null, caller: Caller): Promise<Material> =>
     decodeMaterial((await services.keys.load(ref, caller.principal)).snapshot.secret);
 

@@ -3,11 +3,10 @@ import type { Operation__Output } from '../../../proto/generated/types/rsad/v1/O
 import type { Result } from '../../../proto/generated/types/rsad/v1/Result.js';
 import { MAX_BATCH } from '../../../proto/index.js';
 import type { Caller } from '../../access/principal.js';
-import type { Services } from '../../app/services.js';
-import type { KeyRef } from '../../keys/cache.js';
+import type { KeyRef } from '../../model/loaded-key.js';
 import type { Answer, Attempt, OperationRequest } from '../../operations/attempt.js';
 import { csrRequest } from '../../operations/csr.js';
-import { execute, executeOne, RATE_LIMITED, record } from '../../operations/executor.js';
+import { type ExecutorServices, execute, executeOne, RATE_LIMITED, record } from '../../operations/executor.js';
 import { jwtRequest } from '../../operations/jwt.js';
 import { type AnyRequest, argumentsOf } from '../../operations/kinds.js';
 import type { OperationKind } from '../../pool/protocol.js';
@@ -42,7 +41,7 @@ function resultOf(id: number, { error, output, text, valid, errors, keyVersion }
 
 /** Starts the operations of a batch or a stream message, and calls `reply` once for each. */
 export function executeAll(
-  services: Services,
+  services: ExecutorServices,
   caller: Caller,
   operations: Operation__Output[],
   reply: (result: Result, index: number) => void,
@@ -76,7 +75,7 @@ export function executeAll(
   operations.length = 0;
 }
 
-export function operationHandlers(services: Services): ServiceHandlers<'OperationService' | 'DocumentService'> {
+export function operationHandlers(services: ExecutorServices): ServiceHandlers<'OperationService' | 'DocumentService'> {
   const unary =
     (kind: OperationKind) =>
     async (

@@ -1,18 +1,18 @@
 import { asExIndex, invalid } from '../../../core/util/arguments.js';
-import { writeFor } from '../../access/writes.js';
-import type { Services } from '../../app/services.js';
+import { writeInTurn } from '../../access/writes.js';
 import { reworkKey } from '../../keys/changes.js';
-import { tidily } from '../../keys/devices.js';
+import { withDeviceCleanUp } from '../../keys/devices.js';
 import { moveKey } from '../../keys/move.js';
 import { checkScratch } from '../../keys/policy.js';
 import { changeReferences, renewLeases, storeScratchKey } from '../../keys/scratch.js';
+import type { KeyServices } from '../../keys/services.js';
 import { withExData } from '../../model/ex-data.js';
 import { checkGeneratedSize } from '../../model/key-sizes.js';
 import { reserveExIndex } from '../../store/ex-index-rows.js';
 import { fromWire, numberHandlers } from './numbers.js';
 import type { ServiceHandlers } from './types.js';
 
-export function rsaHandlers(services: Services): ServiceHandlers<'RsaService'> {
+export function rsaHandlers(services: KeyServices): ServiceHandlers<'RsaService'> {
   const { keys, methods, pool } = services;
   return {
     ...numberHandlers(services),
@@ -34,7 +34,7 @@ export function rsaHandlers(services: Services): ServiceHandlers<'RsaService'> {
         send({ stage, n }).catch(() => {});
       };
       const input = { bits, primes: multiPrime || primes ? primes : null, e: fromWire(e) };
-      const changed = await tidily(services, (made) =>
+      const changed = await withDeviceCleanUp(services, (made) =>
         reworkKey(services, caller, key, { action: 'GenerateKey' }, ({ record, snapshot }) => {
           checkScratch(record);
           checkGeneratedSize(bits, services.settings);
@@ -67,7 +67,7 @@ export function rsaHandlers(services: Services): ServiceHandlers<'RsaService'> {
       })),
     async NewExIndex({ name }, caller) {
       if (!/^[^\p{C}]{0,200}$/u.test(name)) invalid('the name', 'at most 200 printable characters');
-      return { index: await writeFor(services, caller, ({ db }) => reserveExIndex(db, name || null)) };
+      return { index: await writeInTurn(services, caller, ({ db }) => reserveExIndex(db, name || null)) };
     },
     async GetExData({ key, index }, caller) {
       const stored = (await keys.load(key, caller.principal)).record.exData[index];

@@ -1,0 +1,30 @@
+// Who is asking, as far as the layers below `access` need to know.
+import type { RsaError } from '../../core/errors/rsa-error.js';
+
+/** What the store holds about a principal. This shape is part of the store's format. */
+export interface PrincipalRecord {
+  /** Random, so that a later principal of the same name does not inherit this one's scratch keys. */
+  id: string;
+  name: string;
+  allow: string[];
+  certificate: string | null;
+  createdAt: number;
+  expiresAt: number | null;
+}
+
+/** An authenticated principal. */
+export interface Identity {
+  readonly record: PrincipalRecord;
+  /** Why it is no longer accepted, or null. */
+  lapse(): RsaError | null;
+}
+
+/** Who is asking, and whether they still wait for the answer. */
+export interface Requester {
+  readonly principal: Identity;
+  /** The address and port that the call came from. */
+  readonly peer: string;
+  /** In milliseconds since 1970; infinite for none. */
+  readonly deadline: number;
+  isGone(): boolean;
+}
