@@ -1,4 +1,4 @@
-import type { RsaError } from '../core/errors/rsa-error.js';
+import type { RsaError } from '../core/index.js';
 
 export const EXIT = { ok: 0, no: 1, usage: 2, notFound: 3, exists: 4, denied: 5, unavailable: 6, failed: 7 } as const;
 

@@ -1,7 +1,7 @@
 // Files, standard input and standard output. A path of "-", or none, is the standard stream.
 import { createHash } from 'node:crypto';
 import { chmodSync, createReadStream, statSync, writeFileSync } from 'node:fs';
-import { decodeText } from '../core/util/text.js';
+import { decodeText } from '../core/internal.js';
 import { inWords } from '../server/util/start-error.js';
 import { CliError, EXIT } from './exit-codes.js';
 

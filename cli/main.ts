@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { messageOf, RsaError } from '../core/errors/rsa-error.js';
+import { RsaError } from '../core/index.js';
+import { messageOf } from '../core/internal.js';
 import { StartError } from '../server/util/start-error.js';
 import { addAdminCommands } from './commands/admin.js';
 import { addBench } from './commands/bench.js';

@@ -3,6 +3,7 @@
 import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { directImports } from './direct-imports.js';
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync('tsc', ['--emitDeclarationOnly'], { stdio: 'inherit', shell: process.platform === 'win32' });
@@ -17,5 +18,6 @@ await build({
   platform: 'node',
   format: 'esm',
   target: 'node20.19',
+  plugins: [directImports],
   logLevel: 'warning',
 });

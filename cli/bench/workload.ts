@@ -9,7 +9,7 @@ import {
   verify,
 } from 'node:crypto';
 import type { RsadClient, RsaHandle } from '../../client/index.js';
-import * as c from '../../core/util/constants.js';
+import { constants as c } from '../../core/internal.js';
 import type { BenchFlags, OperationName, Subject } from './types.js';
 
 interface Key {

@@ -1,7 +1,7 @@
 // Methods, engines, flags and ex_data.
 import { type Command, InvalidArgumentError } from 'commander';
 import type { RsadClient } from '../../client/index.js';
-import * as constants from '../../core/util/constants.js';
+import { constants } from '../../core/internal.js';
 import { wholeSeconds } from '../arguments.js';
 import { CliError, EXIT } from '../exit-codes.js';
 import { readInput, writeOutput } from '../io.js';

@@ -1,8 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { JwtAlgorithm, RsadClient, RsaHandle } from '../../client/index.js';
-import * as c from '../../core/util/constants.js';
-import { HASHES, type Hash } from '../../core/util/hashes.js';
-import { decodeText } from '../../core/util/text.js';
+import { constants as c, decodeText, HASHES, type Hash } from '../../core/internal.js';
 import { wholeSeconds } from '../arguments.js';
 import { CliError, EXIT } from '../exit-codes.js';
 import { decodeIfBase64, hashInput, readInput, writeOutput } from '../io.js';

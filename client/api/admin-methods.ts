@@ -1,4 +1,4 @@
-import { invalid } from '../../core/util/arguments.js';
+import { invalid } from '../../core/internal.js';
 import type { Principal__Output } from '../../proto/generated/types/rsad/v1/Principal.js';
 import type { ReceivedResponse } from '../../proto/index.js';
 import { toDate } from '../../proto/values.js';

@@ -1,8 +1,12 @@
-import { ErrorQueue } from '../../core/errors/error-queue.js';
-import * as reasons from '../../core/errors/reasons.js';
-import { RsaError } from '../../core/errors/rsa-error.js';
-import { asFunction, orNull } from '../../core/util/arguments.js';
-import { callUser } from '../../core/util/callbacks.js';
+import {
+  ERR_error_string,
+  ERR_GET_LIB,
+  ERR_GET_REASON,
+  ERR_lib_error_string,
+  ERR_reason_error_string,
+  RsaError,
+} from '../../core/index.js';
+import { asFunction, callUser, ErrorQueue, orNull } from '../../core/internal.js';
 import type { Operation } from '../../proto/generated/types/rsad/v1/Operation.js';
 import type { Request } from '../../proto/index.js';
 import type { CallOptions, Connection } from '../transport/connection.js';
@@ -108,23 +112,23 @@ export class ClientBase {
   }
 
   async ERR_GET_LIB(error: number): Promise<number> {
-    return reasons.ERR_GET_LIB(error);
+    return ERR_GET_LIB(error);
   }
 
   async ERR_GET_REASON(error: number): Promise<number> {
-    return reasons.ERR_GET_REASON(error);
+    return ERR_GET_REASON(error);
   }
 
   async ERR_lib_error_string(error: number): Promise<string | null> {
-    return reasons.ERR_lib_error_string(error);
+    return ERR_lib_error_string(error);
   }
 
   async ERR_reason_error_string(error: number): Promise<string | null> {
-    return reasons.ERR_reason_error_string(error);
+    return ERR_reason_error_string(error);
   }
 
   async ERR_error_string(error: number): Promise<string> {
-    return reasons.ERR_error_string(error);
+    return ERR_error_string(error);
   }
 
   async RSA_null_method(): Promise<null> {

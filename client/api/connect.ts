@@ -1,7 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { fail } from '../../core/errors/error-queue.js';
-import { messageOf } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
+import { fail, invalid, messageOf } from '../../core/internal.js';
 import { DEFAULT_ADDRESS } from '../../proto/index.js';
 import { asDuration, Connection } from '../transport/connection.js';
 import { openEndpoint, type TlsOptions } from '../transport/endpoint.js';

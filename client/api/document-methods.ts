@@ -1,5 +1,5 @@
-import { RsaError } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
+import { RsaError } from '../../core/index.js';
+import { invalid } from '../../core/internal.js';
 import { Encoding } from '../../proto/generated/types/rsad/v1/Encoding.js';
 import type { KeyRef } from '../../proto/generated/types/rsad/v1/KeyRef.js';
 import type { CallOptions } from '../transport/connection.js';

@@ -1,6 +1,5 @@
 import { inspect } from 'node:util';
-import { fail } from '../../core/errors/error-queue.js';
-import { invalid } from '../../core/util/arguments.js';
+import { fail, invalid } from '../../core/internal.js';
 import type { KeyRef, KeyRef__Output } from '../../proto/generated/types/rsad/v1/KeyRef.js';
 
 interface HandleState {

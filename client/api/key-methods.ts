@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { checkKeyFileSize } from '../../core/util/limits.js';
+import { checkKeyFileSize } from '../../core/internal.js';
 import type { Key__Output } from '../../proto/generated/types/rsad/v1/Key.js';
 import type { Request } from '../../proto/index.js';
 import type { Usage } from '../../proto/values.js';

@@ -1,5 +1,5 @@
 // What the methods for named keys take and give, and its conversion to and from messages.
-import { invalid, orNull } from '../../core/util/arguments.js';
+import { invalid, orNull } from '../../core/internal.js';
 import type { Key__Output } from '../../proto/generated/types/rsad/v1/Key.js';
 import type { KeySettings as KeySettingsMessage } from '../../proto/generated/types/rsad/v1/KeySettings.js';
 import type { KeyVersion__Output } from '../../proto/generated/types/rsad/v1/KeyVersion.js';

@@ -1,6 +1,5 @@
 // Conversions between arguments and message fields. They refuse what protobuf would silently coerce.
 
-import { fail } from '../../core/errors/error-queue.js';
 import {
   asBignum,
   asBignums,
@@ -9,9 +8,11 @@ import {
   asInt,
   asPassphrase,
   asString,
+  fail,
   invalid,
-} from '../../core/util/arguments.js';
-import { toBigInt, toBytes } from '../../core/util/bignum.js';
+  toBigInt,
+  toBytes,
+} from '../../core/internal.js';
 
 export { asFlags as flags, asInt as int, asString as string };
 

@@ -8,9 +8,8 @@ import {
   type StatusObject,
   status,
 } from '@grpc/grpc-js';
-import { RsaError } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
-import { MAX_TIMER_MS } from '../../core/util/limits.js';
+import { RsaError } from '../../core/index.js';
+import { invalid, MAX_TIMER_MS } from '../../core/internal.js';
 import {
   type ReceivedResponse,
   type Request,

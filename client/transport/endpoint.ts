@@ -2,9 +2,7 @@
 import { isIP } from 'node:net';
 import { checkServerIdentity, createSecureContext } from 'node:tls';
 import { type ChannelCredentials, type ChannelOptions, Client, credentials } from '@grpc/grpc-js';
-import { fail } from '../../core/errors/error-queue.js';
-import { messageOf, quote } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
+import { fail, invalid, messageOf, quote } from '../../core/internal.js';
 import { isLoopback, parseAddress } from '../../proto/address.js';
 import { MAX_MESSAGE_BYTES } from '../../proto/index.js';
 

@@ -1,6 +1,6 @@
 import { type ServiceError, status } from '@grpc/grpc-js';
-import type { ErrorCode } from '../../core/errors/reasons.js';
-import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import { type ErrorCode, RsaError } from '../../core/index.js';
+import { rsaError } from '../../core/internal.js';
 import { type Failure, fromTrailers } from '../../proto/failure.js';
 
 /** For failures that gRPC or a proxy reports, which have no ErrorInfo. */

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, credentials, Metadata } from '@grpc/grpc-js';
 import protobuf from 'protobufjs';
 import type { TemporaryServer } from '../../cli/bench/temporary-server.js';
-import { NID_sha256 } from '../../core/util/constants.js';
+import { NID_sha256 } from '../../core/index.js';
 import { MAX_BATCH, rpcDefinition } from '../../proto/index.js';
 
 export interface Flood {

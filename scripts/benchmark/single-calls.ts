@@ -3,7 +3,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { Client, credentials, Metadata } from '@grpc/grpc-js';
-import { NID_sha256 } from '../../core/util/constants.js';
+import { NID_sha256 } from '../../core/index.js';
 import { rpcDefinition } from '../../proto/index.js';
 import { fastestOpenssl } from './baseline.js';
 import { interleaved, type Tester, withTester } from './tester.js';

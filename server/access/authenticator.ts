@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { rsaError } from '../../core/errors/rsa-error.js';
+import { rsaError } from '../../core/internal.js';
 import { certificateCredential, findPrincipal, tokenCredential } from '../store/principal-rows.js';
 import type { Change, Store } from '../store/store.js';
 import { Principal } from './principal.js';

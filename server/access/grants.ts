@@ -1,5 +1,4 @@
-import { quote } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
+import { invalid, quote } from '../../core/internal.js';
 
 /** `method` is matched against the name of a method or the id of an engine; the others against a key's name. */
 export const ACTIONS = [

@@ -1,7 +1,6 @@
 // Adding and removing principals.
 import { randomUUID } from 'node:crypto';
-import { quote, rsaError } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
+import { invalid, quote, rsaError } from '../../core/internal.js';
 import { checkName } from '../model/names.js';
 import type { PrincipalRecord } from '../model/principals.js';
 import {

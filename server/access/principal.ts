@@ -1,4 +1,5 @@
-import { quote, type RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import type { RsaError } from '../../core/index.js';
+import { quote, rsaError } from '../../core/internal.js';
 import { checkName } from '../model/names.js';
 import type { Identity, PrincipalRecord, Requester } from '../model/principals.js';
 import { TokenBucket } from '../util/token-bucket.js';

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { RsaError } from '../../core/errors/rsa-error.js';
+import { RsaError } from '../../core/index.js';
 import type { Store, Writer } from '../store/store.js';
 import type { Locks } from '../util/locks.js';
 import type { Caller } from './principal.js';

@@ -1,6 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
-import { quote } from '../../core/errors/rsa-error.js';
-import { decodeText } from '../../core/util/text.js';
+import { decodeText, quote } from '../../core/internal.js';
 import { formatAddress, isLoopback } from '../../proto/address.js';
 import { cpuLimit } from '../config/cpu-limit.js';
 import {

@@ -2,8 +2,8 @@
 // back by HTTP/2's flow control and costs no memory.
 
 import type { ServerDuplexStream } from '@grpc/grpc-js';
-import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
-import { MAX_TIMER_MS } from '../../core/util/limits.js';
+import { RsaError } from '../../core/index.js';
+import { MAX_TIMER_MS, rsaError } from '../../core/internal.js';
 import type { Result } from '../../proto/generated/types/rsad/v1/Result.js';
 import type { ReceivedRequest, Response } from '../../proto/index.js';
 import { type Caller, EXPIRED } from '../access/principal.js';

@@ -1,6 +1,6 @@
 // The one place where a reason gets its gRPC status.
 import { type StatusObject, status } from '@grpc/grpc-js';
-import { ERR_GET_REASON, type ErrorCode } from '../../core/errors/reasons.js';
+import { ERR_GET_REASON, type ErrorCode } from '../../core/index.js';
 import { type Failure, toTrailers } from '../../proto/failure.js';
 import type { PlainError } from '../pool/protocol.js';
 

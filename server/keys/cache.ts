@@ -1,7 +1,7 @@
 // Keeps the store off the hot path: an operation on a key that was used before costs no query.
 
 import { LRUCache } from 'lru-cache';
-import { quote, rsaError } from '../../core/errors/rsa-error.js';
+import { quote, rsaError } from '../../core/internal.js';
 import type { Principal } from '../access/principal.js';
 import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 import type { KeyRef, LoadedKey } from '../model/loaded-key.js';

@@ -1,6 +1,6 @@
 // The two ways in which a stored key changes: inside one transaction, or by way of a worker.
 
-import { rsaError } from '../../core/errors/rsa-error.js';
+import { rsaError } from '../../core/internal.js';
 import type { Caller } from '../access/principal.js';
 import { writeInTurn } from '../access/writes.js';
 import type { Event } from '../model/events.js';

@@ -1,9 +1,7 @@
 // Named keys come into being here, by generation, import or adoption.
 
 import { randomUUID } from 'node:crypto';
-import { quote, rsaError } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
-import { checkKeyFileSize } from '../../core/util/limits.js';
+import { checkKeyFileSize, invalid, quote, rsaError } from '../../core/internal.js';
 import type { KeySettings__Output } from '../../proto/generated/types/rsad/v1/KeySettings.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';

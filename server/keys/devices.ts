@@ -1,6 +1,7 @@
 // Keeps the store and the devices that hold keys in agreement.
 
-import { quote, type RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import type { RsaError } from '../../core/index.js';
+import { quote, rsaError } from '../../core/internal.js';
 import type { Caller } from '../access/principal.js';
 import { writeInTurn } from '../access/writes.js';
 import { type DeviceObject, objectOf } from '../model/key-records.js';

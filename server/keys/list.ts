@@ -1,5 +1,5 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
-import { invalid } from '../../core/util/arguments.js';
+import { invalid } from '../../core/internal.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Principal } from '../access/principal.js';
 import type { KeyRecord, VersionInfo } from '../model/key-records.js';

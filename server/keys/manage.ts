@@ -1,6 +1,6 @@
 // Changes to a named key's state and policy.
 
-import { rsaError } from '../../core/errors/rsa-error.js';
+import { rsaError } from '../../core/internal.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import type { KeyRecord, VersionInfo } from '../model/key-records.js';

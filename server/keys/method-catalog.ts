@@ -1,7 +1,6 @@
 // The loaded methods and engines, and the stored choice of which of them new keys get.
 
-import { quote, rsaError } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
+import { invalid, quote, rsaError } from '../../core/internal.js';
 import type { Caller } from '../access/principal.js';
 import { writeUnlessRevoked } from '../access/writes.js';
 import type { Catalog, Choice, Defaults, EngineInfo, MethodInfo } from '../pool/protocol.js';

@@ -1,5 +1,5 @@
 // What a key's state, usages and exportability allow. Every route to a key comes through these checks.
-import { quote, rsaError } from '../../core/errors/rsa-error.js';
+import { quote, rsaError } from '../../core/internal.js';
 import type { KeyState, Usage, VersionState } from '../../proto/values.js';
 import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 

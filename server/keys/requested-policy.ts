@@ -1,5 +1,5 @@
 // Checks the policy that a caller asks for on a named key.
-import { invalid } from '../../core/util/arguments.js';
+import { invalid } from '../../core/internal.js';
 import { USAGES, type Usage } from '../../proto/values.js';
 import type { KeyRecord } from '../model/key-records.js';
 import { checkName } from '../model/names.js';

@@ -1,4 +1,4 @@
-import { quote, rsaError } from '../../core/errors/rsa-error.js';
+import { quote, rsaError } from '../../core/internal.js';
 import type { Caller } from '../access/principal.js';
 import { type KeyRecord, newVersion, type VersionInfo } from '../model/key-records.js';
 import type { KeyDump } from '../model/loaded-key.js';

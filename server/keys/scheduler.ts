@@ -1,7 +1,7 @@
 // Does what falls due: collects scratch keys, destroys deleted ones, rotates, and activates staged versions.
 // It sleeps until the next due time, so an idle server stays idle.
 import type { Logger } from 'pino';
-import { messageOf } from '../../core/errors/rsa-error.js';
+import { messageOf } from '../../core/internal.js';
 import { type Caller, Principal } from '../access/principal.js';
 import { claimKey, deleteKey, extendLeases, findKey, keysByDueTime } from '../store/key-rows.js';
 import { leaseEnd } from './changes.js';

@@ -1,8 +1,7 @@
 // Scratch keys: RSA_new's keys, which belong to one principal and last as long as their lease is renewed.
 
 import { randomUUID } from 'node:crypto';
-import { rsaError } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
+import { invalid, rsaError } from '../../core/internal.js';
 import { MAX_LEASES_PER_CALL } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import { writeInTurn } from '../access/writes.js';

@@ -1,4 +1,4 @@
-import { rsaError } from '../../core/errors/rsa-error.js';
+import { rsaError } from '../../core/internal.js';
 import type { Attributes } from './key-records.js';
 
 /** A key's ex_data goes to a worker with each task, so it has to stay small. */

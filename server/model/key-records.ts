@@ -1,10 +1,15 @@
 // What the store holds about a key. These shapes are part of the store's format.
 
-import { encodePublicJwk } from '../../core/formats/jwk.js';
-import { fingerprint } from '../../core/formats/key-info.js';
-import { EMPTY, isPrivate, type Material, primesOf } from '../../core/key/material.js';
-import { modulusOf } from '../../core/key/modulus.js';
-import { RSA_FLAG_EXT_PKEY } from '../../core/util/constants.js';
+import { RSA_FLAG_EXT_PKEY } from '../../core/index.js';
+import {
+  EMPTY,
+  encodePublicJwk,
+  fingerprint,
+  isPrivate,
+  type Material,
+  modulusOf,
+  primesOf,
+} from '../../core/internal.js';
 import type { Usage } from '../../proto/values.js';
 
 /** The part of a key that its RSA object shows, apart from its numbers. All versions share it. */

@@ -1,5 +1,5 @@
-import { rsaError } from '../../core/errors/rsa-error.js';
-import { OPENSSL_RSA_MAX_MODULUS_BITS } from '../../core/util/constants.js';
+import { OPENSSL_RSA_MAX_MODULUS_BITS } from '../../core/index.js';
+import { rsaError } from '../../core/internal.js';
 
 function checkRange(bits: number, min: number, max: number, verb: string): void {
   if (bits >= min && bits <= max) return;

@@ -1,4 +1,4 @@
-import { quote, rsaError } from '../../core/errors/rsa-error.js';
+import { quote, rsaError } from '../../core/internal.js';
 
 /** Safe as it stands in a URL, a file name, a log line and a shell. */
 const NAME = /^[A-Za-z0-9][\w.-]{0,127}$/;

@@ -1,5 +1,5 @@
 // Who is asking, as far as the layers below `access` need to know.
-import type { RsaError } from '../../core/errors/rsa-error.js';
+import type { RsaError } from '../../core/index.js';
 
 /** What the store holds about a principal. This shape is part of the store's format. */
 export interface PrincipalRecord {

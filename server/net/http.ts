@@ -2,7 +2,7 @@
 
 import { createServer, type IncomingMessage, type Server } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { RsaError } from '../../core/errors/rsa-error.js';
+import type { RsaError } from '../../core/index.js';
 import type { Settings } from '../config/settings.js';
 import { type KeyCache, refTo } from '../keys/cache.js';
 import { lifeCycleState } from '../keys/policy.js';

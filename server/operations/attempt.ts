@@ -1,6 +1,6 @@
 // One operation on one version of a key: access check, key lookup, policy, queue, worker.
 import type { Logger } from 'pino';
-import type { RsaError } from '../../core/errors/rsa-error.js';
+import type { RsaError } from '../../core/index.js';
 import type { Caller } from '../access/principal.js';
 import type { MultibufferState } from '../engines/multibuffer/state.js';
 import type { KeyCache } from '../keys/cache.js';

@@ -1,11 +1,7 @@
 // Certificate requests (PKCS #10, RFC 2986).
 import { Boolean as Asn1Boolean } from 'asn1js';
-import * as der from '../../core/formats/asn1.js';
-import { encodeSpki, pssAlgorithm } from '../../core/formats/key-info.js';
-import { writePem } from '../../core/formats/pem.js';
-import { invalid } from '../../core/util/arguments.js';
-import { NID_sha256 } from '../../core/util/constants.js';
-import { digestOf, signatureHash } from '../../core/util/hashes.js';
+import { NID_sha256 } from '../../core/index.js';
+import { der, digestOf, encodeSpki, invalid, pssAlgorithm, signatureHash, writePem } from '../../core/internal.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import { decodeMaterial } from '../model/key-records.js';
 import type { LoadedKey } from '../model/loaded-key.js';

@@ -1,5 +1,5 @@
 // The one path of every operation, however it arrived: rate limit, an attempt, perhaps other versions, and the records.
-import { RsaError } from '../../core/errors/rsa-error.js';
+import { RsaError } from '../../core/index.js';
 import type { Caller } from '../access/principal.js';
 import { fromPlain } from '../pool/protocol.js';
 import type { AuditStream } from '../telemetry/audit-stream.js';

@@ -1,9 +1,7 @@
 // JSON Web Tokens (RFC 7519), as compact JWS (RFC 7515) under RFC 7518's RSA algorithms.
 import { hash as hashOf } from 'node:crypto';
-import { rsaError } from '../../core/errors/rsa-error.js';
-import { invalid } from '../../core/util/arguments.js';
-import { NID_sha256, NID_sha384, NID_sha512, RSA_PSS_SALTLEN_DIGEST } from '../../core/util/constants.js';
-import { type Hash, signatureHash } from '../../core/util/hashes.js';
+import { NID_sha256, NID_sha384, NID_sha512, RSA_PSS_SALTLEN_DIGEST } from '../../core/index.js';
+import { type Hash, invalid, rsaError, signatureHash } from '../../core/internal.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { LoadedKey } from '../model/loaded-key.js';
 import type { Document, DocumentRequest } from './attempt.js';

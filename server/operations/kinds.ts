@@ -1,12 +1,7 @@
 // What each operation needs of its caller and its key, and what it costs.
 
-import { rsaError } from '../../core/errors/rsa-error.js';
-import {
-  RSA_NO_PADDING,
-  RSA_PKCS1_OAEP_PADDING,
-  RSA_PKCS1_PADDING,
-  RSA_X931_PADDING,
-} from '../../core/util/constants.js';
+import { RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING, RSA_PKCS1_PADDING, RSA_X931_PADDING } from '../../core/index.js';
+import { rsaError } from '../../core/internal.js';
 import type { Usage } from '../../proto/values.js';
 import type { Action } from '../access/grants.js';
 import type { VersionInfo } from '../model/key-records.js';

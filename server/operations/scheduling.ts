@@ -1,5 +1,5 @@
 // What the pool needs to know of an operation, to put it into the right task.
-import { BUILT_IN_METHOD } from '../../core/methods/built-in/index.js';
+import { BUILT_IN_METHOD } from '../../core/internal.js';
 import { BACK_ENDS, type BackEndName, SIZES, type Side } from '../engines/multibuffer/back-ends.js';
 import { MULTIBUFFER, type MultibufferState } from '../engines/multibuffer/state.js';
 import type { LoadedKey } from '../model/loaded-key.js';

@@ -2,9 +2,7 @@
 import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { IA5String, Primitive, PrintableString, Utf8String } from 'asn1js';
-import { quote } from '../../core/errors/rsa-error.js';
-import * as der from '../../core/formats/asn1.js';
-import { invalid } from '../../core/util/arguments.js';
+import { der, invalid, quote } from '../../core/internal.js';
 
 const MAX_SUBJECT_LENGTH = 2048;
 const MAX_ALT_NAMES = 100;

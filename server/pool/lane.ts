@@ -1,6 +1,7 @@
 // A fair queue in front of a set of threads. Work waits here, not in Piscina, so that it can be merged, refused and
 // dropped without touching a worker.
-import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import { RsaError } from '../../core/index.js';
+import { rsaError } from '../../core/internal.js';
 import type { Requester } from '../model/principals.js';
 import type { LaneMeter, Metrics } from '../telemetry/metrics.js';
 import { FairQueue, type Queued } from './fair-queue.js';

@@ -3,7 +3,8 @@
 import { randomUUID } from 'node:crypto';
 import { BroadcastChannel } from 'node:worker_threads';
 import type { Logger } from 'pino';
-import { type RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import type { RsaError } from '../../core/index.js';
+import { rsaError } from '../../core/internal.js';
 import type { Settings } from '../config/settings.js';
 import type { KeySnapshot } from '../model/loaded-key.js';
 import type { Requester } from '../model/principals.js';

@@ -1,7 +1,6 @@
 // What the main thread and the workers say to each other.
 
-import type { ErrorCode } from '../../core/errors/reasons.js';
-import { RsaError } from '../../core/errors/rsa-error.js';
+import { type ErrorCode, RsaError } from '../../core/index.js';
 import type { Usage } from '../../proto/values.js';
 import type { DeviceObject } from '../model/key-records.js';
 import type { KeyDump, KeySnapshot } from '../model/loaded-key.js';

@@ -1,4 +1,4 @@
-import { rsaError } from '../../core/errors/rsa-error.js';
+import { rsaError } from '../../core/internal.js';
 import type { Database } from './schema.js';
 
 /** Each index is a row that is never removed, so their number is bounded. */

@@ -1,6 +1,6 @@
 // Keeps a replica's caches in step with a shared store, and knows how stale they may be.
 import type { Logger } from 'pino';
-import { RsaError } from '../../core/errors/rsa-error.js';
+import { RsaError } from '../../core/index.js';
 import { inWords } from '../util/start-error.js';
 import type { Shared } from './backend.js';
 import { type Entry, entriesFrom, newestEntry } from './change-log.js';

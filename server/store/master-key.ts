@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { decodeText } from '../../core/util/text.js';
+import { decodeText } from '../../core/internal.js';
 import { dataFiles } from '../config/data-dir.js';
 import type { Settings } from '../config/settings.js';
 import { readSmallFile, writePrivateFile } from '../util/files.js';

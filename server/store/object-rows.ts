@@ -1,7 +1,7 @@
 // Which private keys in devices belong to which stored keys. A row whose key is gone stays, with no key, until the
 // device has removed its object, so that a crash between the two forgets nothing.
 
-import { rsaError } from '../../core/errors/rsa-error.js';
+import { rsaError } from '../../core/internal.js';
 import type { DeviceObject } from '../model/key-records.js';
 import type { Fate } from './schema.js';
 import type { Reader, Writer } from './store.js';

@@ -1,4 +1,4 @@
-import { invalid } from '../../core/util/arguments.js';
+import { invalid } from '../../core/internal.js';
 import type { Sealer } from './sealer.js';
 
 const DEFAULT_SIZE = 100;

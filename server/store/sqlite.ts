@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { messageOf } from '../../core/errors/rsa-error.js';
+import { messageOf } from '../../core/internal.js';
 import { type DataFiles, dataFiles } from '../config/data-dir.js';
 import { renameDurably } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';

@@ -1,4 +1,5 @@
-import { messageOf, RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import { RsaError } from '../../core/index.js';
+import { messageOf, rsaError } from '../../core/internal.js';
 import type { Event } from '../model/events.js';
 import type { Backend } from './backend.js';
 import type { Database } from './schema.js';

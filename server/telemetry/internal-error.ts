@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
-import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import { RsaError } from '../../core/index.js';
+import { rsaError } from '../../core/internal.js';
 
 /** Any other error is a bug. Only its kind and place are logged, since Node's messages may quote an argument. */
 export function asRsaError(error: unknown, log: Logger): RsaError {

@@ -1,4 +1,4 @@
-import { messageOf } from '../../core/errors/rsa-error.js';
+import { messageOf } from '../../core/internal.js';
 
 const DATABASE_AWAY = /^(ECONNREFUSED|ECONNRESET|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EAI_AGAIN|57P03)$/;
 

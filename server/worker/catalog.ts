@@ -1,18 +1,28 @@
 // This worker's methods and engines: describing them, and finding the one that a key or a caller names.
-import { type ENGINE, ENGINE_get_name, ENGINE_get_RSA } from '../../core/engines/engine.js';
-import { findEngine, listedEngines } from '../../core/engines/engine-list.js';
 import {
+  type ENGINE,
+  ENGINE_get_name,
+  ENGINE_get_RSA,
   ENGINE_register_RSA,
   ENGINE_set_default_RSA,
   ENGINE_unregister_RSA,
+  RSA_get_default_method,
+  type RSA_METHOD,
+  RSA_set_default_method,
+  registerMethod,
+} from '../../core/index.js';
+import {
+  defaultImplementation,
   engineTable,
-} from '../../core/engines/engine-table.js';
-import { fail } from '../../core/errors/error-queue.js';
-import { quote } from '../../core/errors/rsa-error.js';
-import { defaultImplementation, type Implementation } from '../../core/key/life-cycle.js';
-import { RSA_get_default_method, RSA_set_default_method } from '../../core/methods/defaults.js';
-import { methodState, type RSA_METHOD } from '../../core/methods/method.js';
-import { findMethod, knownMethods, registerMethod } from '../../core/methods/registry.js';
+  fail,
+  findEngine,
+  findMethod,
+  type Implementation,
+  knownMethods,
+  listedEngines,
+  methodState,
+  quote,
+} from '../../core/internal.js';
 import type { Catalog, Choice, Defaults, MethodInfo } from '../pool/protocol.js';
 
 /** The defaults that this worker's tables now hold, as JSON. */

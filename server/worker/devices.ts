@@ -1,16 +1,17 @@
 // The jobs for methods that keep keys in a device.
 
-import { fail } from '../../core/errors/error-queue.js';
-import { quote } from '../../core/errors/rsa-error.js';
-import { checkPublicHalf } from '../../core/key/check-key.js';
-import { keyState, type RSA } from '../../core/key/key.js';
-import { newKey } from '../../core/key/life-cycle.js';
-import { isPrivate } from '../../core/key/material.js';
-import { modulusOf } from '../../core/key/modulus.js';
-import type { KeyStorage } from '../../core/methods/extensions.js';
-import { methodState, type RSA_METHOD } from '../../core/methods/method.js';
-import { callUser } from '../../core/util/callbacks.js';
-import { RSA_FLAG_EXT_PKEY } from '../../core/util/constants.js';
+import { type KeyStorage, type RSA, RSA_FLAG_EXT_PKEY, type RSA_METHOD } from '../../core/index.js';
+import {
+  callUser,
+  checkPublicHalf,
+  fail,
+  isPrivate,
+  keyState,
+  methodState,
+  modulusOf,
+  newKey,
+  quote,
+} from '../../core/internal.js';
 import { checkExistingSize } from '../model/key-sizes.js';
 import type { KeyDump } from '../model/loaded-key.js';
 import type { Jobs } from '../pool/protocol.js';

@@ -1,4 +1,5 @@
-import { RsaError, rsaError } from '../../core/errors/rsa-error.js';
+import { RsaError } from '../../core/index.js';
+import { rsaError } from '../../core/internal.js';
 import type { PlainError } from '../pool/protocol.js';
 
 /** Any other error is a bug. Its message is left out, since Node's may quote an argument. */

@@ -1,16 +1,20 @@
 // The jobs that read and write key files.
 
-import { fail } from '../../core/errors/error-queue.js';
-import { encodeEncryptedPkcs8 } from '../../core/formats/encrypted-pkcs8.js';
-import { encodePkcs8 } from '../../core/formats/key-info.js';
-import { writePem } from '../../core/formats/pem.js';
-import { readMaterial, withCrt } from '../../core/formats/read-key.js';
 import * as core from '../../core/index.js';
-import { checkPair, checkPublicHalf } from '../../core/key/check-key.js';
-import { keyState } from '../../core/key/key.js';
-import { keyFrom } from '../../core/key/life-cycle.js';
-import { modulusOf } from '../../core/key/modulus.js';
-import { invalid } from '../../core/util/arguments.js';
+import {
+  checkPair,
+  checkPublicHalf,
+  encodeEncryptedPkcs8,
+  encodePkcs8,
+  fail,
+  invalid,
+  keyFrom,
+  keyState,
+  modulusOf,
+  readMaterial,
+  withCrt,
+  writePem,
+} from '../../core/internal.js';
 import { Encoding } from '../../proto/generated/types/rsad/v1/Encoding.js';
 import { checkExistingSize } from '../model/key-sizes.js';
 import type { KeyDump } from '../model/loaded-key.js';

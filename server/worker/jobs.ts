@@ -1,14 +1,18 @@
 // Everything but operations. Each job loads its own RSA object, calls `core` on it and returns its new state, so a
 // key behaves over the network as it does locally.
 
-import { defaultEngine } from '../../core/engines/engine-table.js';
-import { fail } from '../../core/errors/error-queue.js';
 import * as core from '../../core/index.js';
-import { keyState } from '../../core/key/key.js';
-import { type Implementation, newKey, setImplementation } from '../../core/key/life-cycle.js';
-import { EMPTY } from '../../core/key/material.js';
-import { generateWith } from '../../core/operations/keygen.js';
-import { callIgnoringFailure } from '../../core/util/callbacks.js';
+import {
+  callIgnoringFailure,
+  defaultEngine,
+  EMPTY,
+  fail,
+  generateWith,
+  type Implementation,
+  keyState,
+  newKey,
+  setImplementation,
+} from '../../core/internal.js';
 import type { Multibuffer } from '../engines/multibuffer/engine.js';
 import { decodeMaterial, encodeMaterial } from '../model/key-records.js';
 import type { KeyDump, KeySnapshot } from '../model/loaded-key.js';

@@ -1,6 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { RSA } from '../../core/key/key.js';
-import { RSA_free } from '../../core/key/life-cycle.js';
+import { type RSA, RSA_free } from '../../core/index.js';
 import type { KeySnapshot } from '../model/loaded-key.js';
 import { loadKey } from './keys.js';
 

@@ -1,6 +1,5 @@
-import { exValues } from '../../core/key/ex-data.js';
-import { keyState, type RSA } from '../../core/key/key.js';
-import { type Implementation, newKey, RSA_free } from '../../core/key/life-cycle.js';
+import { type RSA, RSA_free } from '../../core/index.js';
+import { exValues, type Implementation, keyState, newKey } from '../../core/internal.js';
 import { checkExData } from '../model/ex-data.js';
 import { type Attributes, decodeMaterial, encodeMaterial } from '../model/key-records.js';
 import type { KeyDump } from '../model/loaded-key.js';

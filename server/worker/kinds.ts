@@ -1,14 +1,17 @@
 // Each kind of operation as a call to `core`: whole, and as far as its exponentiation.
 
 import * as core from '../../core/index.js';
-import type { Prepared } from '../../core/methods/built-in/primitives.js';
 import {
+  type Prepared,
   preparePrivateDecrypt,
   preparePrivateEncrypt,
   preparePublicDecrypt,
   preparePublicEncrypt,
-} from '../../core/operations/raw.js';
-import { prepareSign, prepareSignPss, prepareVerify, prepareVerifyPss } from '../../core/operations/signatures.js';
+  prepareSign,
+  prepareSignPss,
+  prepareVerify,
+  prepareVerifyPss,
+} from '../../core/internal.js';
 import type { Side } from '../engines/multibuffer/back-ends.js';
 import type { UnpackedArguments } from '../pool/packing.js';
 import type { OperationKind } from '../pool/protocol.js';

@@ -1,7 +1,7 @@
 // A Piscina worker's entry point.
 import { BroadcastChannel, parentPort, workerData } from 'node:worker_threads';
-import { fail } from '../../core/errors/error-queue.js';
 import * as core from '../../core/index.js';
+import { fail } from '../../core/internal.js';
 import { addMultibufferEngine } from '../engines/multibuffer/engine.js';
 import {
   type Catalog,

@@ -1,7 +1,7 @@
 // A move into a device cannot be undone, so the key must first show there that it can still do its work.
-import { fail } from '../../core/errors/error-queue.js';
-import { messageOf } from '../../core/errors/rsa-error.js';
+
 import * as core from '../../core/index.js';
+import { fail, messageOf } from '../../core/internal.js';
 import type { Usage } from '../../proto/values.js';
 
 type Trial = (rsa: core.RSA) => boolean;

@@ -1,17 +1,18 @@
 // A task of operations. Those that can share an exponentiation are prepared, exponentiated together and finished; any
 // other is one ordinary call to `core`.
 
-import { errorQueue } from '../../core/errors/error-queue.js';
 import type { RSA, RSA_METHOD } from '../../core/index.js';
-import { keyState } from '../../core/key/key.js';
-import { exponentiate, type Prepared } from '../../core/methods/built-in/primitives.js';
 import {
   type BatchResult,
   callBatchSlot,
   canPreparePrivate,
   canPreparePublic,
+  errorQueue,
+  exponentiate,
+  keyState,
+  type Prepared,
   takesBatches,
-} from '../../core/operations/batch.js';
+} from '../../core/internal.js';
 import type { Accelerator } from '../engines/multibuffer/accelerator.js';
 import type { Multibuffer } from '../engines/multibuffer/engine.js';
 import type { KeySnapshot } from '../model/loaded-key.js';

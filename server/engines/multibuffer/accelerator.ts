@@ -1,11 +1,16 @@
 // A worker's use of the kernel: what it is given, how its results are checked, and what follows a failed check.
 // Whatever it leaves undone runs on OpenSSL.
 import { randomInt } from 'node:crypto';
-import { completeKey } from '../../../core/key/complete-key.js';
-import type { RSA } from '../../../core/key/key.js';
-import type { Material } from '../../../core/key/material.js';
-import type { Prepared } from '../../../core/methods/built-in/primitives.js';
-import { CONFIRMING_ROUNDS, opensslTester, type PrimeTester, passesRound } from '../../../core/util/miller-rabin.js';
+import type { RSA } from '../../../core/index.js';
+import {
+  CONFIRMING_ROUNDS,
+  completeKey,
+  type Material,
+  opensslTester,
+  type Prepared,
+  type PrimeTester,
+  passesRound,
+} from '../../../core/internal.js';
 import { MAX_OPERATIONS, type NativeKernel } from './addon.js';
 import { BACK_ENDS, type BackEndName, isKernelSize, kernelShare, type Side } from './back-ends.js';
 import { type KernelKey, KernelKeys } from './kernel-keys.js';

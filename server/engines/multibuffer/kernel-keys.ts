@@ -1,11 +1,15 @@
 // The kernel's copies of a worker's keys.
 
-import { RsaError } from '../../../core/errors/rsa-error.js';
-import { completeKey } from '../../../core/key/complete-key.js';
-import { keyState, type RSA } from '../../../core/key/key.js';
-import { isPrivate, type Material } from '../../../core/key/material.js';
-import { usableModulus } from '../../../core/key/modulus.js';
-import { bitLength, toBytes } from '../../../core/util/bignum.js';
+import { type RSA, RsaError } from '../../../core/index.js';
+import {
+  bitLength,
+  completeKey,
+  isPrivate,
+  keyState,
+  type Material,
+  toBytes,
+  usableModulus,
+} from '../../../core/internal.js';
 import type { NativeKernel, NativeKey } from './addon.js';
 import { isKernelSize, type Side } from './back-ends.js';
 

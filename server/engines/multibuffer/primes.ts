@@ -1,6 +1,6 @@
 // Primality tests in the kernel's lanes.
 import { randomFillSync } from 'node:crypto';
-import { toBigInt } from '../../../core/util/bignum.js';
+import { toBigInt } from '../../../core/internal.js';
 import type { NativeKernel } from './addon.js';
 
 /** Those that have no small factor, of candidates that are `bytes` long and laid end to end. */

@@ -1,7 +1,7 @@
 // What each worker has the kernel show before it first uses it at a size.
 import { randomBytes } from 'node:crypto';
-import { fromPrimes } from '../../../core/key/material.js';
-import { RSA_F4 } from '../../../core/util/constants.js';
+import { RSA_F4 } from '../../../core/index.js';
+import { fromPrimes } from '../../../core/internal.js';
 import type { NativeKernel } from './addon.js';
 import type { Side, Size } from './back-ends.js';
 import { type KernelKey, loadKernelKey } from './kernel-keys.js';

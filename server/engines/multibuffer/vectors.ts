@@ -1,7 +1,6 @@
 // One call into the kernel, and the second opinion on what comes back.
 
-import { usableModulus } from '../../../core/key/modulus.js';
-import { opensslPublic } from '../../../core/methods/built-in/node-crypto.js';
+import { opensslPublic, usableModulus } from '../../../core/internal.js';
 import type { NativeKernel } from './addon.js';
 import type { KernelKey } from './kernel-keys.js';
 

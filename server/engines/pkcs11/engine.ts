@@ -1,7 +1,7 @@
 // The pkcs11 engine. It is a plugin like any other: all it has of `core` is the public API that it is given.
 
 import type * as Core from '../../../core/index.js';
-import { NID_sha1, NID_sha224, NID_sha256, NID_sha384, NID_sha512 } from '../../../core/util/constants.js';
+import { NID_sha1, NID_sha224, NID_sha256, NID_sha384, NID_sha512 } from '../../../core/index.js';
 import { CKM, type Mechanism, PARAMETERS, returnValueOf } from './cryptoki.js';
 import { Objects } from './objects.js';
 import { LOST, Token, type TokenSetup } from './token.js';

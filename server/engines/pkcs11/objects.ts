@@ -1,7 +1,7 @@
 // The keys in the token: making, finding and removing them.
 import { randomBytes } from 'node:crypto';
 import type * as Core from '../../../core/index.js';
-import { toBigInt, toBytes } from '../../../core/util/bignum.js';
+import { toBigInt, toBytes } from '../../../core/internal.js';
 import { CKK, CKM, CKO, type Handle, type Template, template } from './cryptoki.js';
 import { Missing, type Token } from './token.js';
 import { formatUri, type KeyUri, parseUri } from './uri.js';

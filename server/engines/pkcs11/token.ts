@@ -1,7 +1,7 @@
 // One thread's access to the token: sessions, login, and recovery when either is lost.
 import { createHash } from 'node:crypto';
-import { RsaError, rsaError } from '../../../core/errors/rsa-error.js';
-import { decodeText } from '../../../core/util/text.js';
+import { RsaError } from '../../../core/index.js';
+import { decodeText, rsaError } from '../../../core/internal.js';
 import { readSmallFile } from '../../util/files.js';
 import { inWords } from '../../util/start-error.js';
 import { CK, type Cryptoki, type Handle, loadModule, returnValueOf, type Template } from './cryptoki.js';

@@ -1,7 +1,6 @@
 // PKCS #11 URIs (RFC 7512).
 
-import { quote } from '../../../core/errors/rsa-error.js';
-import { invalid } from '../../../core/util/arguments.js';
+import { invalid, quote } from '../../../core/internal.js';
 
 export interface KeyUri {
   id?: Buffer;

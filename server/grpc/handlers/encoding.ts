@@ -1,12 +1,14 @@
-import { encodePublicJwk } from '../../../core/formats/jwk.js';
-import { encodeSpki } from '../../../core/formats/key-info.js';
-import { encodeSshPublic } from '../../../core/formats/openssh.js';
-import { writePem } from '../../../core/formats/pem.js';
-import { encodePkcs1Public } from '../../../core/formats/pkcs1.js';
-import type { Material } from '../../../core/key/material.js';
-import { modulusOf } from '../../../core/key/modulus.js';
-import { invalid } from '../../../core/util/arguments.js';
-import { checkKeyFileSize } from '../../../core/util/limits.js';
+import {
+  checkKeyFileSize,
+  encodePkcs1Public,
+  encodePublicJwk,
+  encodeSpki,
+  encodeSshPublic,
+  invalid,
+  type Material,
+  modulusOf,
+  writePem,
+} from '../../../core/internal.js';
 import { Encoding } from '../../../proto/generated/types/rsad/v1/Encoding.js';
 import { exportKey } from '../../keys/export.js';
 import { storeScratchKey } from '../../keys/scratch.js';

@@ -1,4 +1,4 @@
-import { invalid } from '../../../core/util/arguments.js';
+import { invalid } from '../../../core/internal.js';
 import { EngineChange } from '../../../proto/generated/types/rsad/v1/EngineChange.js';
 import { describePath, MULTIBUFFER, type MultibufferState } from '../../engines/multibuffer/state.js';
 import type { KeyServices } from '../../keys/services.js';

@@ -1,10 +1,16 @@
 // The getters and setters of a key's numbers.
 
-import { extraPrimes, withComponents, withExtraPrimes } from '../../../core/key/components.js';
-import type { Material } from '../../../core/key/material.js';
-import { modulusOf } from '../../../core/key/modulus.js';
-import { asBignum } from '../../../core/util/arguments.js';
-import { bitLength, toBigInt, toBytes } from '../../../core/util/bignum.js';
+import {
+  asBignum,
+  bitLength,
+  extraPrimes,
+  type Material,
+  modulusOf,
+  toBigInt,
+  toBytes,
+  withComponents,
+  withExtraPrimes,
+} from '../../../core/internal.js';
 import type { Caller } from '../../access/principal.js';
 import { type ChangeServices, reworkKey } from '../../keys/changes.js';
 import { exportKey } from '../../keys/export.js';

@@ -1,4 +1,4 @@
-import { rsaError } from '../../../core/errors/rsa-error.js';
+import { rsaError } from '../../../core/internal.js';
 import type { Operation__Output } from '../../../proto/generated/types/rsad/v1/Operation.js';
 import type { Result } from '../../../proto/generated/types/rsad/v1/Result.js';
 import { MAX_BATCH } from '../../../proto/index.js';

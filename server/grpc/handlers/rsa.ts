@@ -1,4 +1,4 @@
-import { asExIndex, invalid } from '../../../core/util/arguments.js';
+import { asExIndex, invalid } from '../../../core/internal.js';
 import { writeInTurn } from '../../access/writes.js';
 import { reworkKey } from '../../keys/changes.js';
 import { withDeviceCleanUp } from '../../keys/devices.js';
