@@ -3,103 +3,164 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import * as kinds from './kinds.js';
 
+/** The headings under which `rsad serve --help` lists the flags, in order. */
+export const GROUPS = {
+  network: 'Network and TLS',
+  storage: 'Storage',
+  keys: 'Rules for keys',
+  engines: 'Workers and engines',
+  hsm: 'HSM',
+  limits: 'Limits',
+  logs: 'Logs',
+  shutdown: 'Reconnecting and shutting down',
+};
+
+/** One row of the table. */
 export interface Setting<T> {
+  group: keyof typeof GROUPS;
   kind: kinds.Kind<NonNullable<T>>;
   fallback: T;
   help: string;
 }
 
 function setting<T, Fallback extends T | null>(
+  group: keyof typeof GROUPS,
   kind: kinds.Kind<T & {}>,
   fallback: Fallback,
   help: string,
 ): Setting<T | Extract<Fallback, null>> {
-  return { kind, fallback, help } as Setting<T | Extract<Fallback, null>>;
+  return { group, kind, fallback, help } as Setting<T | Extract<Fallback, null>>;
 }
 
 const DAY = 86_400;
 const file = kinds.path('file');
 
 export const SETTINGS = {
-  listen: setting(kinds.address, { host: '127.0.0.1', port: 7412 }, 'the gRPC address; port 0 picks a free port'),
-  http: setting(kinds.address, null, 'the address for metrics, health and JWKS (default: loopback, on the next port)'),
+  listen: setting(
+    'network',
+    kinds.address,
+    { host: '127.0.0.1', port: 7412 },
+    'the gRPC address; port 0 picks a free port',
+  ),
+  http: setting(
+    'network',
+    kinds.address,
+    null,
+    'the address for metrics, health and JWKS (default: loopback, on the next port)',
+  ),
   dataDir: setting(
+    'storage',
     kinds.path('dir'),
     null,
-    'where the store, master key and admin token live (default: ~/.local/share/rsad)',
+    "where the store, master key and admin's access token live (default: ~/.local/share/rsad)",
   ),
-  store: setting(kinds.postgresUrl, null, 'a PostgreSQL database that replicas share, in place of the embedded store'),
-  masterKeyFile: setting(file, null, 'an existing master key, in place of master.key in the data directory'),
-  adminTokenFile: setting(file, null, "a new store's admin token, in place of one written to the data directory"),
-  workers: setting(kinds.integer(1, 256), null, "worker threads (default: the CPUs, or the container's limit)"),
-  plugin: setting(kinds.plugins, [], 'a plugin file or package; may be repeated'),
-  pkcs11Module: setting(file, null, 'a PKCS #11 module, which turns on the pkcs11 engine'),
-  pkcs11Token: setting(kinds.text('label'), null, "the token's label"),
-  pkcs11PinFile: setting(file, null, "a file whose first line is the token's user PIN"),
+  store: setting(
+    'storage',
+    kinds.postgresUrl,
+    null,
+    'a PostgreSQL database that replicas share, in place of the embedded store',
+  ),
+  masterKeyFile: setting('storage', file, null, 'an existing master key, in place of master.key in the data directory'),
+  adminTokenFile: setting(
+    'storage',
+    file,
+    null,
+    "the admin's access token for a new store, in place of one written to the data directory",
+  ),
+  workers: setting(
+    'engines',
+    kinds.integer(1, 256),
+    null,
+    "worker threads (default: the CPUs, or the container's limit)",
+  ),
+  plugin: setting('engines', kinds.plugins, [], 'a plugin file or package; may be repeated'),
+  pkcs11Module: setting('hsm', file, null, 'a PKCS #11 module, which turns on the pkcs11 engine'),
+  pkcs11Token: setting('hsm', kinds.text('label'), null, "the label of the HSM's PKCS #11 token"),
+  pkcs11PinFile: setting('hsm', file, null, "a file whose first line is the HSM's user PIN"),
   pkcs11MasterKey: setting(
+    'hsm',
     kinds.text('label'),
     null,
-    'an AES key in the token to use as the master key; a new store makes it',
+    'an AES key in the HSM to use as the master key; a new store makes it',
   ),
-  multibufferAllKeys: setting(kinds.toggle, false, 'run every key of the built-in method on the multibuffer engine'),
+  multibufferAllKeys: setting(
+    'engines',
+    kinds.toggle,
+    false,
+    'run every key of the built-in method on the multibuffer engine',
+  ),
   multibufferBackEnd: setting(
+    'engines',
     kinds.oneOf('name', 'auto', 'avx512-ifma', 'avx512f', 'avx2', 'model'),
     'auto',
     "the multibuffer kernel's instruction set: auto, avx512-ifma, avx512f, avx2, or model for tests",
   ),
   multibufferForce: setting(
+    'engines',
     kinds.toggle,
     false,
     'give the multibuffer kernel even the vectors that are too empty to pay',
   ),
-  tlsCert: setting(file, null, "the server's certificate chain, as PEM"),
-  tlsKey: setting(file, null, "the certificate's private key, as PEM"),
-  tlsClientCa: setting(file, null, 'the authorities whose client certificates are trusted, as PEM'),
-  allowInsecure: setting(kinds.toggle, false, 'allow a non-loopback address without TLS'),
+  tlsCert: setting('network', file, null, "the server's certificate chain, as PEM"),
+  tlsKey: setting('network', file, null, "the certificate's private key, as PEM"),
+  tlsClientCa: setting('network', file, null, 'the authorities whose client certificates are trusted, as PEM'),
+  allowInsecure: setting('network', kinds.toggle, false, 'allow a non-loopback address without TLS'),
   logLevel: setting(
+    'logs',
     kinds.oneOf('level', 'debug', 'info', 'warn', 'error', 'silent'),
     'info',
     'debug, info, warn, error or silent',
   ),
   auditLog: setting(
+    'logs',
     kinds.path('file', '-', 'off'),
     null,
     'the audit stream: a file, - for standard output, or off (default: audit.log in the data directory)',
   ),
-  minKeyBits: setting(kinds.integer(512, 16384), 1024, 'the smallest existing key to accept'),
-  minGenerateBits: setting(kinds.integer(512, 16384), 2048, 'the smallest key to generate'),
-  maxGenerateBits: setting(kinds.integer(512, 16384), 8192, 'the largest key to generate'),
-  scratchLease: setting(kinds.duration(1, DAY), 300, 'how long a scratch key outlives its last renewal'),
-  scratchQuota: setting(kinds.integer(0, 1_000_000), 10_000, 'the most scratch keys for one principal'),
-  deletionWait: setting(kinds.duration(0, 3650 * DAY), 7 * DAY, 'how long a deleted key can be restored'),
-  jwksMaxAge: setting(kinds.duration(1, 30 * DAY), 300, 'how long verifiers may cache a JWKS'),
+  minKeyBits: setting('keys', kinds.integer(512, 16384), 1024, 'the smallest existing key to accept'),
+  minGenerateBits: setting('keys', kinds.integer(512, 16384), 2048, 'the smallest key to generate'),
+  maxGenerateBits: setting('keys', kinds.integer(512, 16384), 8192, 'the largest key to generate'),
+  scratchLease: setting('keys', kinds.duration(1, DAY), 300, 'how long a scratch key outlives its last renewal'),
+  scratchQuota: setting('keys', kinds.integer(0, 1_000_000), 10_000, 'the most scratch keys for one principal'),
+  deletionWait: setting('keys', kinds.duration(0, 3650 * DAY), 7 * DAY, 'how long a deleted key can be restored'),
+  jwksMaxAge: setting('keys', kinds.duration(1, 30 * DAY), 300, 'how long verifiers may cache a JWKS'),
   queueSize: setting(
+    'limits',
     kinds.integer(1, 1_000_000),
     2048,
     'the work that may wait for each worker, in 2048-bit signatures',
   ),
   rateLimit: setting(
+    'limits',
     kinds.integer(1, 100_000_000),
     1_000_000,
     'the most calls and operations a second for one principal',
   ),
   operationTimeout: setting(
+    'limits',
     kinds.duration(0.1, 3600),
     10,
     'how long one operation may run before its worker is replaced',
   ),
   maxStaleness: setting(
+    'storage',
     kinds.duration(1, DAY),
     30,
     'with --store, how long cached keys serve while the database is away',
   ),
   maxConnectionAge: setting(
+    'shutdown',
     kinds.duration(1, DAY),
     300,
     'with --store, how soon clients reconnect, and so find new replicas',
   ),
-  drainDelay: setting(kinds.duration(0, 3600), 0, 'how long to keep serving after SIGTERM while reporting not ready'),
-  drainTimeout: setting(kinds.duration(0, 3600), 10, 'how long calls may then take to finish'),
+  drainDelay: setting(
+    'shutdown',
+    kinds.duration(0, 3600),
+    0,
+    'how long to keep serving after SIGTERM while reporting not ready',
+  ),
+  drainTimeout: setting('shutdown', kinds.duration(0, 3600), 10, 'how long calls may then take to finish'),
 };
 
 export type SettingName = keyof typeof SETTINGS;
