@@ -1,6 +1,7 @@
-import { build, type Histogram } from 'hdr-histogram-js';
+import { createHistogram, type Histogram } from 'node:perf_hooks';
 import type { Run } from './types.js';
 
+/** The part of a run's result that is measured. */
 export type Figures = Pick<
   Run,
   'opsPerSecond' | 'operations' | 'errors' | 'errorsByReason' | 'notSent' | 'latencyMs' | 'timeline' | 'percentiles'
@@ -8,14 +9,19 @@ export type Figures = Pick<
 
 const PERCENTILES = [0, 25, 50, 75, 90, 95, 99, 99.5, 99.9, 99.99];
 const round = (value: number): number => Math.round(value * 1000) / 1000;
-const msAt = (histogram: Histogram, percentile: number): number => histogram.getValueAtPercentile(percentile) / 1000;
+
+/** Zero when nothing was recorded. Node's histogram has no percentile 0, which is its minimum. */
+function msAt(histogram: Histogram, percentile: number): number {
+  if (histogram.count === 0) return 0;
+  return (percentile === 0 ? histogram.min : histogram.percentile(percentile)) / 1000;
+}
 
 /** Counts what ends between `from` and `until`. Latencies are kept in microseconds, to three digits. */
 export class Recorder {
   readonly from: number;
   until: number;
-  readonly #all = build();
-  readonly #recent = build();
+  readonly #all = createHistogram();
+  readonly #recent = createHistogram();
   readonly #timeline: Run['timeline'] = [];
   readonly #errors: Record<string, number> = {};
   #operations = 0;
@@ -40,14 +46,14 @@ export class Recorder {
       return;
     }
     const micros = Math.max(Math.round((now - startedAt) * 1000), 1);
-    this.#all.recordValue(micros);
+    this.#all.record(micros);
     if (now > this.until) {
       this.#firstAnswerAfter ??= now;
       return;
     }
     this.#firstAnswer ??= now;
     this.#lastAnswer = now;
-    this.#recent.recordValue(micros);
+    this.#recent.record(micros);
     this.#operations++;
     this.#recentOperations++;
   }
@@ -70,20 +76,13 @@ export class Recorder {
     const opsPerSecond = Math.round((this.#recentOperations * 1000) / (end - this.#recentFrom));
     this.#timeline.push({ second: round((now - this.from) / 1000), opsPerSecond, p99: msAt(this.#recent, 99) });
     this.#recent.reset();
-    [this.#recentOperations, this.#recentFrom] = [0, end];
+    this.#recentOperations = 0;
+    this.#recentFrom = end;
     return this.#timeline.at(-1);
   }
 
   figures(): Figures {
     const all = this.#all;
-    const [min, p50, p90, p99, p999, max] = [0, 50, 90, 99, 99.9, 100].map((percentile) => msAt(all, percentile)) as [
-      number,
-      number,
-      number,
-      number,
-      number,
-      number,
-    ];
     const span =
       this.#firstAnswer && this.#firstAnswerAfter ? this.#firstAnswerAfter - this.#firstAnswer : this.until - this.from;
     return {
@@ -92,7 +91,15 @@ export class Recorder {
       errors: this.errors,
       errorsByReason: this.#errors,
       notSent: this.#errors.NOT_SENT ?? 0,
-      latencyMs: { min, mean: round(all.mean / 1000), p50, p90, p99, p999, max },
+      latencyMs: {
+        min: msAt(all, 0),
+        mean: all.count === 0 ? 0 : round(all.mean / 1000),
+        p50: msAt(all, 50),
+        p90: msAt(all, 90),
+        p99: msAt(all, 99),
+        p999: msAt(all, 99.9),
+        max: msAt(all, 100),
+      },
       timeline: this.#timeline,
       percentiles: PERCENTILES.map((percentile) => ({ percentile, ms: msAt(all, percentile) })),
     };
