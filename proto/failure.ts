@@ -1,7 +1,7 @@
 // A failure in gRPC's rich error model: a google.rpc.Status, with an ErrorInfo and perhaps a RetryInfo, in a trailer.
 import { Metadata } from '@grpc/grpc-js';
 import type { MessageTypeDefinition } from '@grpc/proto-loader';
-import type { Failure__Output } from './generated/types/rsad/v1/Failure.js';
+import type { Failure__Output } from './generated/messages.js';
 import { packageDefinition } from './index.js';
 
 export type Failure = Failure__Output;

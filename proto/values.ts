@@ -1,5 +1,5 @@
 // Names for the values that the proto's enums and timestamps carry.
-import type { Timestamp, Timestamp__Output } from './generated/types/google/protobuf/Timestamp.js';
+import type { Timestamp, Timestamp__Output } from './generated/messages.js';
 
 /** In the order of the Usage enum, which starts at 1. */
 export const USAGES = ['sign', 'decrypt', 'decrypt-pkcs1', 'raw'] as const;

@@ -1,5 +1,5 @@
 import { invalid } from '../../core/internal.js';
-import type { Principal__Output } from '../../proto/generated/types/rsad/v1/Principal.js';
+import type { Principal__Output } from '../../proto/generated/messages.js';
 import type { ReceivedResponse } from '../../proto/index.js';
 import { toDate } from '../../proto/values.js';
 import type { CallOptions } from '../transport/connection.js';

@@ -7,7 +7,7 @@ import {
   RsaError,
 } from '../../core/index.js';
 import { asFunction, callUser, ErrorQueue, orNull } from '../../core/internal.js';
-import type { Operation } from '../../proto/generated/types/rsad/v1/Operation.js';
+import type { Operation } from '../../proto/generated/messages.js';
 import type { Request } from '../../proto/index.js';
 import type { CallOptions, Connection } from '../transport/connection.js';
 import { Merger } from '../transport/merger.js';

@@ -1,5 +1,4 @@
-import type { Engine__Output } from '../../proto/generated/types/rsad/v1/Engine.js';
-import type { Method__Output } from '../../proto/generated/types/rsad/v1/Method.js';
+import type { Engine__Output, Method__Output } from '../../proto/generated/messages.js';
 import { present } from './wire.js';
 
 /** An RSA_METHOD on the server. */

@@ -1,7 +1,7 @@
 import { RsaError } from '../../core/index.js';
 import { invalid } from '../../core/internal.js';
-import { Encoding } from '../../proto/generated/types/rsad/v1/Encoding.js';
-import type { KeyRef } from '../../proto/generated/types/rsad/v1/KeyRef.js';
+import type { KeyRef } from '../../proto/generated/messages.js';
+import { Encoding } from '../../proto/generated/messages.js';
 import type { CallOptions } from '../transport/connection.js';
 import type { OperationOptions } from './base.js';
 import { keyRef, type RsaHandle } from './handle.js';

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { fail, invalid } from '../../core/internal.js';
-import type { KeyRef, KeyRef__Output } from '../../proto/generated/types/rsad/v1/KeyRef.js';
+import type { KeyRef, KeyRef__Output } from '../../proto/generated/messages.js';
 
 interface HandleState {
   ref: KeyRef__Output;

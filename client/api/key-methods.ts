@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { checkKeyFileSize } from '../../core/internal.js';
-import type { Key__Output } from '../../proto/generated/types/rsad/v1/Key.js';
+import type { Key__Output } from '../../proto/generated/messages.js';
 import type { Request } from '../../proto/index.js';
 import type { Usage } from '../../proto/values.js';
 import { CFunctions } from '../generated/c-functions.js';

@@ -1,8 +1,10 @@
 // What the methods for named keys take and give, and its conversion to and from messages.
 import { invalid, orNull } from '../../core/internal.js';
-import type { Key__Output } from '../../proto/generated/types/rsad/v1/Key.js';
-import type { KeySettings as KeySettingsMessage } from '../../proto/generated/types/rsad/v1/KeySettings.js';
-import type { KeyVersion__Output } from '../../proto/generated/types/rsad/v1/KeyVersion.js';
+import type {
+  Key__Output,
+  KeySettings as KeySettingsMessage,
+  KeyVersion__Output,
+} from '../../proto/generated/messages.js';
 import {
   KEY_STATES,
   type KeyState,

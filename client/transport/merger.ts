@@ -1,6 +1,6 @@
 // Merges concurrent operations into few RPCs, since an RPC costs a third of a signature. Each keeps its own
 // deadline and abort signal.
-import type { Operation } from '../../proto/generated/types/rsad/v1/Operation.js';
+import type { Operation } from '../../proto/generated/messages.js';
 import { MAX_BATCH } from '../../proto/index.js';
 import { asDuration, type CallOptions, type Connection } from './connection.js';
 import { aborted, closed, fromFailure, timedOut } from './errors.js';

@@ -1,5 +1,5 @@
 // One operation that a caller waits for, with its own deadline and abort signal.
-import type { Operation } from '../../proto/generated/types/rsad/v1/Operation.js';
+import type { Operation } from '../../proto/generated/messages.js';
 import { aborted, timedOut } from './errors.js';
 import type { Result } from './transports.js';
 

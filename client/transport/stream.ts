@@ -1,7 +1,6 @@
 // Carries operations on the Stream RPC.
 import { status } from '@grpc/grpc-js';
-import type { Operation } from '../../proto/generated/types/rsad/v1/Operation.js';
-import type { Result__Output } from '../../proto/generated/types/rsad/v1/Result.js';
+import type { Operation, Result__Output } from '../../proto/generated/messages.js';
 import type { Connection, OperationStream } from './connection.js';
 import { clientError, timedOut } from './errors.js';
 import type { Shipment, Transport } from './transports.js';

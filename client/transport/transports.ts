@@ -1,7 +1,6 @@
 // The ways to carry operations. Each answers every operation that it is given, exactly once.
 import { status } from '@grpc/grpc-js';
-import type { Operation } from '../../proto/generated/types/rsad/v1/Operation.js';
-import type { Result__Output } from '../../proto/generated/types/rsad/v1/Result.js';
+import type { Operation, Result__Output } from '../../proto/generated/messages.js';
 import type { Connection } from './connection.js';
 import { clientError } from './errors.js';
 import { STREAM_IDLE_MS, streamPool, streamTransport } from './stream.js';

@@ -3,16 +3,15 @@ import { buf, type Schema } from './schema.js';
 
 /** What the server and the client both need to know about each RPC. */
 export function rpcTable({ rpcs }: Schema): string {
-  const messages = rpcs.flatMap(({ request, response }) => [request, response]).sort();
   return `
-${messages.map((name) => `import type { ${name}, ${name}__Output } from './types/rsad/v1/${name}.js';`).join('\n')}
+import type * as messages from './messages.js';
 
 /** Each RPC's messages, as they are sent and as they are received. */
 export interface Messages {
 ${rpcs
   .map(
     ({ name, request, response }) =>
-      `${name}: { request: [${request}, ${request}__Output]; response: [${response}, ${response}__Output] };`,
+      `${name}: { request: [messages.${request}, messages.${request}__Output]; response: [messages.${response}, messages.${response}__Output] };`,
   )
   .join('\n')}
 }

@@ -4,7 +4,7 @@
 import type { ServerDuplexStream } from '@grpc/grpc-js';
 import { RsaError } from '../../core/index.js';
 import { MAX_TIMER_MS, rsaError } from '../../core/internal.js';
-import type { Result } from '../../proto/generated/types/rsad/v1/Result.js';
+import type { Result } from '../../proto/generated/messages.js';
 import type { ReceivedRequest, Response } from '../../proto/index.js';
 import { type Caller, EXPIRED } from '../access/principal.js';
 import type { ExecutorServices } from '../operations/executor.js';

@@ -2,7 +2,7 @@
 
 import { randomUUID } from 'node:crypto';
 import { checkKeyFileSize, invalid, quote, rsaError } from '../../core/internal.js';
-import type { KeySettings__Output } from '../../proto/generated/types/rsad/v1/KeySettings.js';
+import type { KeySettings__Output } from '../../proto/generated/messages.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import { writeInTurn } from '../access/writes.js';

@@ -15,7 +15,7 @@ import {
   withCrt,
   writePem,
 } from '../../core/internal.js';
-import { Encoding } from '../../proto/generated/types/rsad/v1/Encoding.js';
+import { Encoding } from '../../proto/generated/messages.js';
 import { checkExistingSize } from '../model/key-sizes.js';
 import type { KeyDump } from '../model/loaded-key.js';
 import type { Jobs } from '../pool/protocol.js';

@@ -1,4 +1,4 @@
-import type { Principal } from '../../../proto/generated/types/rsad/v1/Principal.js';
+import type { Principal } from '../../../proto/generated/messages.js';
 import { toTimestamp } from '../../../proto/values.js';
 import { createPrincipal, revokePrincipal } from '../../access/manage-principals.js';
 import { findOrphans } from '../../keys/devices.js';

@@ -9,7 +9,7 @@ import {
   modulusOf,
   writePem,
 } from '../../../core/internal.js';
-import { Encoding } from '../../../proto/generated/types/rsad/v1/Encoding.js';
+import { Encoding } from '../../../proto/generated/messages.js';
 import { exportKey } from '../../keys/export.js';
 import { storeScratchKey } from '../../keys/scratch.js';
 import type { KeyServices } from '../../keys/services.js';

@@ -1,5 +1,4 @@
-import type { Key } from '../../../proto/generated/types/rsad/v1/Key.js';
-import type { KeyVersion } from '../../../proto/generated/types/rsad/v1/KeyVersion.js';
+import type { Key, KeyVersion } from '../../../proto/generated/messages.js';
 import { KEY_STATES, toEnum, toTimestamp, USAGES, VERSION_STATES } from '../../../proto/values.js';
 import { refTo } from '../../keys/cache.js';
 import { adoptKey, createKey, importKey } from '../../keys/create.js';

@@ -1,5 +1,5 @@
 import { invalid } from '../../../core/internal.js';
-import { EngineChange } from '../../../proto/generated/types/rsad/v1/EngineChange.js';
+import { EngineChange } from '../../../proto/generated/messages.js';
 import { describePath, MULTIBUFFER, type MultibufferState } from '../../engines/multibuffer/state.js';
 import type { KeyServices } from '../../keys/services.js';
 import type { ServiceHandlers } from './types.js';

@@ -1,6 +1,5 @@
 import { rsaError } from '../../../core/internal.js';
-import type { Operation__Output } from '../../../proto/generated/types/rsad/v1/Operation.js';
-import type { Result } from '../../../proto/generated/types/rsad/v1/Result.js';
+import type { Operation__Output, Result } from '../../../proto/generated/messages.js';
 import { MAX_BATCH } from '../../../proto/index.js';
 import type { Caller } from '../../access/principal.js';
 import type { KeyRef } from '../../model/loaded-key.js';
