@@ -1,6 +1,6 @@
 // OpenSSH's key formats (its PROTOCOL.key, and RFC 4253, 6.6).
+import { createDecipheriv, getCipherInfo } from 'node:crypto';
 import { createRequire } from 'node:module';
-import type * as Sshpk from 'sshpk';
 import { fail } from '../errors/error-queue.js';
 import { quote } from '../errors/rsa-error.js';
 import { EMPTY, type Material } from '../key/material.js';
@@ -17,7 +17,6 @@ import {
   unsupportedCipher,
   wrongPassphrase,
 } from './passphrase.js';
-import { writePem } from './pem.js';
 
 export const OPENSSH_MAGIC = 'openssh-key-v1\0';
 /** ssh-keygen writes 16 or 24, and cautious guides say 100. A round takes about 40 ms here. */
@@ -28,82 +27,170 @@ const COMMANDS: Commands = {
   convert: 'install -m 600 FILE converted && ssh-keygen -p -a 24 -Z aes256-ctr -f converted',
 };
 
-/** Loaded on first use: every worker loads this library, and few ever see an OpenSSH key. */
-function sshpk(): typeof Sshpk {
-  return createRequire(import.meta.url)('sshpk');
+/** OpenSSH's names for the ciphers that are read, and OpenSSL's. */
+const CIPHERS = new Map([
+  ['aes128-ctr', 'aes-128-ctr'],
+  ['aes192-ctr', 'aes-192-ctr'],
+  ['aes256-ctr', 'aes-256-ctr'],
+  ['aes128-cbc', 'aes-128-cbc'],
+  ['aes192-cbc', 'aes-192-cbc'],
+  ['aes256-cbc', 'aes-256-cbc'],
+  ['3des-cbc', 'des-ede3-cbc'],
+]);
+
+function damaged(): never {
+  malformed('the OpenSSH key');
 }
 
-/** The first `count` length-prefixed strings, and what follows them. */
-function readStrings(bytes: Buffer, count: number): [...strings: Buffer[], rest: Buffer] {
-  if (count === 0) return [bytes];
-  const end = bytes.length < 4 ? Number.POSITIVE_INFINITY : 4 + bytes.readUInt32BE();
-  if (end > bytes.length) malformed('the OpenSSH key');
-  return [bytes.subarray(4, end), ...readStrings(bytes.subarray(end), count - 1)];
-}
+/** Reads the fields of RFC 4251, section 5, one after another. */
+class FieldReader {
+  #rest: Buffer;
 
-/** A type or cipher name. After a damaged length it would hold key bytes, which no message may quote. */
-function nameOf(bytes: Buffer): string {
-  const name = bytes.toString('latin1');
-  return /^[\w@.-]{1,64}$/.test(name) ? name : malformed('the OpenSSH key');
-}
-
-function numberOf(bytes: Buffer = malformed('the OpenSSH key')): bigint {
-  if (bytes.length > MAX_BIGNUM_BITS / 8) {
-    fail('RSA_R_MODULUS_TOO_LARGE', `a number in the key has ${bytes.length} bytes`);
+  constructor(bytes: Buffer) {
+    this.#rest = bytes;
   }
-  return toBigInt(bytes);
+
+  get atEnd(): boolean {
+    return this.#rest.length === 0;
+  }
+
+  #take(length: number): Buffer {
+    if (length > this.#rest.length) damaged();
+    const bytes = this.#rest.subarray(0, length);
+    this.#rest = this.#rest.subarray(length);
+    return bytes;
+  }
+
+  uint32(): number {
+    return this.#take(4).readUInt32BE();
+  }
+
+  string(): Buffer {
+    return this.#take(this.uint32());
+  }
+
+  /** A type or cipher name. After a damaged length it would hold key bytes, which no message may quote. */
+  name(): string {
+    const name = this.string().toString('latin1');
+    return /^[\w@.-]{1,64}$/.test(name) ? name : damaged();
+  }
+
+  mpint(): bigint {
+    const bytes = this.string();
+    if (bytes.length > MAX_BIGNUM_BITS / 8) {
+      fail('RSA_R_MODULUS_TOO_LARGE', `a number in the key has ${bytes.length} bytes`);
+    }
+    return toBigInt(bytes);
+  }
 }
 
 export function decodeSshPublic(blob: Buffer): Material {
-  const [type, rest] = readStrings(blob, 1) as [Buffer, Buffer];
-  const name = nameOf(type);
-  if (name !== 'ssh-rsa' && !name.startsWith('ssh-rsa-cert-')) notRsa(`an OpenSSH key of type ${quote(name)}`);
+  const fields = new FieldReader(blob);
+  const type = fields.name();
+  const isCertificate = type.startsWith('ssh-rsa-cert-');
+  if (type !== 'ssh-rsa' && !isCertificate) notRsa(`an OpenSSH key of type ${quote(type)}`);
   // A certificate has a nonce before the numbers.
-  const [e, n] = readStrings(rest, name === 'ssh-rsa' ? 2 : 3).slice(-3);
-  return { ...EMPTY, n: numberOf(n), e: numberOf(e) };
+  if (isCertificate) fields.string();
+  const e = fields.mpint();
+  const n = fields.mpint();
+  return { ...EMPTY, n, e };
+}
+
+/** What a private key's file holds in the clear. */
+interface Envelope {
+  cipher: string;
+  kdf: Buffer;
+  kdfOptions: Buffer;
+  publicKey: Material;
+  privateSection: Buffer;
+  /** It holds one key, and nothing after it. */
+  isWhole: boolean;
+}
+
+function readEnvelope(bytes: Buffer): Envelope {
+  const fields = new FieldReader(bytes.subarray(OPENSSH_MAGIC.length));
+  const cipher = fields.name();
+  const kdf = fields.string();
+  const kdfOptions = fields.string();
+  const keyCount = fields.uint32();
+  const publicKey = decodeSshPublic(fields.string());
+  const privateSection = fields.string();
+  return { cipher, kdf, kdfOptions, publicKey, privateSection, isWhole: keyCount === 1 && fields.atEnd };
+}
+
+/** OpenBSD's bcrypt_pbkdf. It is loaded on first use, since few workers ever see an encrypted OpenSSH key. */
+function deriveKey(passphrase: Buffer, salt: Buffer, rounds: number, length: number): Buffer {
+  const { pbkdf } = createRequire(import.meta.url)('bcrypt-pbkdf');
+  const key = Buffer.alloc(length);
+  const status: number = pbkdf(passphrase, passphrase.length, salt, salt.length, key, length, rounds);
+  return status === 0 ? key : wrongPassphrase(COMMANDS);
+}
+
+/** Everything that can be refused is refused before the key derivation, which is the slow part. */
+function decrypt({ cipher, kdf, kdfOptions, privateSection, isWhole }: Envelope, passphrase: Passphrase): Buffer {
+  const algorithm = CIPHERS.get(cipher) ?? unsupportedCipher(quote(cipher), COMMANDS);
+  const { keyLength = 0, ivLength = 0 } = getCipherInfo(algorithm) ?? {};
+  // The IV of each of these ciphers is one block long.
+  if (privateSection.length % ivLength !== 0) damaged();
+  if (!passphrase?.length) missingPassphrase(COMMANDS);
+  const options = new FieldReader(kdfOptions);
+  const salt = options.string();
+  const rounds = options.uint32();
+  if (rounds > MAX_ROUNDS) absurdCost(`over ${MAX_ROUNDS} bcrypt rounds`, COMMANDS);
+  if (!isWhole || kdf.toString() !== 'bcrypt') wrongPassphrase(COMMANDS);
+
+  const derived = deriveKey(passphrase, salt, rounds, keyLength + ivLength);
+  const decipher = createDecipheriv(algorithm, derived.subarray(0, keyLength), derived.subarray(keyLength));
+  decipher.setAutoPadding(false);
+  return Buffer.concat([decipher.update(privateSection), decipher.final()]);
+}
+
+/** A section starts with one random number written twice, which is how a wrong passphrase shows. */
+function hasCheckNumbers(section: Buffer): boolean {
+  return section.length >= 8 && section.readUInt32BE(0) === section.readUInt32BE(4);
+}
+
+function readPrivateSection(section: Buffer): Material {
+  const fields = new FieldReader(section.subarray(8));
+  if (fields.name() !== 'ssh-rsa') damaged();
+  const n = fields.mpint();
+  const e = fields.mpint();
+  const d = fields.mpint();
+  // iqmp, which is worked out again with the other CRT values.
+  fields.string();
+  const p = fields.mpint();
+  const q = fields.mpint();
+  // The comment. A file that lacks it was cut short.
+  fields.string();
+  return { ...EMPTY, n, e, d, p, q };
 }
 
 export function decodeSshPrivate(bytes: Buffer, passphrase: Passphrase): Material {
-  // The clear header says what the key is and what it costs, before sshpk spends anything on it.
-  const [cipherName, , options, keys] = readStrings(bytes.subarray(OPENSSH_MAGIC.length), 3) as [
-    Buffer,
-    Buffer,
-    Buffer,
-    Buffer,
-  ];
-  const [publicBlob, privateBlob] = readStrings(keys.subarray(4), 2) as [Buffer, Buffer, Buffer];
-  const { n, e } = decodeSshPublic(publicBlob);
-  const cipher = nameOf(cipherName);
-  const encrypted = cipher !== 'none';
-  if (encrypted) {
-    if (!/^(aes(128|192|256)-(ctr|cbc)|3des-cbc)$/.test(cipher)) unsupportedCipher(quote(cipher), COMMANDS);
-    // On a partial block sshpk throws from a later tick, where nothing can catch it and the process ends.
-    if (privateBlob.length % (cipher === '3des-cbc' ? 8 : 16) !== 0) malformed('the OpenSSH key');
-    if (!passphrase?.length) missingPassphrase(COMMANDS);
-  }
-  if (options.length > 0) {
-    const [, rounds] = readStrings(options, 1) as [Buffer, Buffer];
-    if (rounds.length < 4) malformed('the OpenSSH key');
-    if (rounds.readUInt32BE() > MAX_ROUNDS) absurdCost(`over ${MAX_ROUNDS} bcrypt rounds`, COMMANDS);
-  }
-  let parts: { name: string; data: Buffer }[];
-  try {
-    const pem = writePem('OPENSSH PRIVATE KEY', bytes);
-    parts = sshpk().parsePrivateKey(pem, 'pem', { passphrase: passphrase ?? undefined }).parts;
-  } catch {
-    return encrypted ? wrongPassphrase(COMMANDS) : malformed('the OpenSSH key');
-  }
-  const at = (name: string): bigint => numberOf(parts.find((part) => part.name === name)?.data);
-  if (at('n') !== n || at('e') !== e) malformed('the OpenSSH key');
-  return { ...EMPTY, n, e, d: at('d'), p: at('p'), q: at('q') };
+  const envelope = readEnvelope(bytes);
+  const isEncrypted = envelope.cipher !== 'none';
+  if (!isEncrypted && (!envelope.isWhole || envelope.kdf.toString() !== 'none')) damaged();
+  const section = isEncrypted ? decrypt(envelope, passphrase) : envelope.privateSection;
+  if (!hasCheckNumbers(section)) return isEncrypted ? wrongPassphrase(COMMANDS) : damaged();
+  const key = readPrivateSection(section);
+  if (key.n !== envelope.publicKey.n || key.e !== envelope.publicKey.e) damaged();
+  return key;
+}
+
+function stringField(bytes: Uint8Array): Buffer {
+  const length = Buffer.alloc(4);
+  length.writeUInt32BE(bytes.length);
+  return Buffer.concat([length, bytes]);
+}
+
+/** An mpint is signed, so a number whose top bit is set gets a zero byte in front. */
+function mpintField(value: bigint): Buffer {
+  const bytes = toBytes(value);
+  return stringField((bytes[0] ?? 0) >= 0x80 ? toBytes(value, bytes.length + 1) : bytes);
 }
 
 /** A line for authorized_keys. */
 export function encodeSshPublic(material: Material): string {
   const { n, e } = modulusOf(material);
-  const parts: Sshpk.KeyPart[] = [
-    { name: 'e', data: toBytes(e) },
-    { name: 'n', data: toBytes(n) },
-  ];
-  return new (sshpk().Key)({ type: 'rsa', parts }).toString('ssh').trimEnd();
+  const blob = Buffer.concat([stringField(Buffer.from('ssh-rsa')), mpintField(e), mpintField(n)]);
+  return `ssh-rsa ${blob.toString('base64')}`;
 }

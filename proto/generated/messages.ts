@@ -77,9 +77,9 @@ export interface AuditEvent__Output {
   details: string;
 }
 
-export type BackupRequest = {};
+export type BackupRequest = object;
 
-export type BackupRequest__Output = {};
+export type BackupRequest__Output = object;
 
 export interface BackupResponse {
   data?: Buffer | Uint8Array | string;
@@ -117,9 +117,9 @@ export interface ChangeEngineTableRequest__Output {
   change: EngineChange__Output;
 }
 
-export type ChangeEngineTableResponse = {};
+export type ChangeEngineTableResponse = object;
 
-export type ChangeEngineTableResponse__Output = {};
+export type ChangeEngineTableResponse__Output = object;
 
 export interface ChangeFlagsRequest {
   key?: KeyRef | null;
@@ -149,9 +149,9 @@ export interface CheckKeyRequest__Output {
   key: KeyRef__Output | null;
 }
 
-export type CheckKeyResponse = {};
+export type CheckKeyResponse = object;
 
-export type CheckKeyResponse__Output = {};
+export type CheckKeyResponse__Output = object;
 
 export interface CopyPrivateKeyRequest {
   key?: KeyRef | null;
@@ -494,9 +494,9 @@ export interface FreeRequest__Output {
   key: KeyRef__Output | null;
 }
 
-export type FreeResponse = {};
+export type FreeResponse = object;
 
-export type FreeResponse__Output = {};
+export type FreeResponse__Output = object;
 
 export interface GenerateKeyRequest {
   key?: KeyRef | null;
@@ -528,9 +528,9 @@ export interface GenerateKeyResponse__Output {
   revision: number;
 }
 
-export type GetDefaultsRequest = {};
+export type GetDefaultsRequest = object;
 
-export type GetDefaultsRequest__Output = {};
+export type GetDefaultsRequest__Output = object;
 
 export interface GetDefaultsResponse {
   builtInMethod?: Method | null;
@@ -816,9 +816,9 @@ export interface InitEngineRequest__Output {
   engine: string;
 }
 
-export type InitEngineResponse = {};
+export type InitEngineResponse = object;
 
-export type InitEngineResponse__Output = {};
+export type InitEngineResponse__Output = object;
 
 export interface Key {
   ref?: KeyRef | null;
@@ -946,9 +946,9 @@ export interface ListAuditEventsResponse__Output {
   nextPageToken: string;
 }
 
-export type ListEnginesRequest = {};
+export type ListEnginesRequest = object;
 
-export type ListEnginesRequest__Output = {};
+export type ListEnginesRequest__Output = object;
 
 export interface ListEnginesResponse {
   engines?: Engine[];
@@ -1004,9 +1004,9 @@ export interface ListKeysResponse__Output {
   nextPageToken: string;
 }
 
-export type ListMethodsRequest = {};
+export type ListMethodsRequest = object;
 
-export type ListMethodsRequest__Output = {};
+export type ListMethodsRequest__Output = object;
 
 export interface ListMethodsResponse {
   methods?: Method[];
@@ -1351,9 +1351,9 @@ export interface RevokePrincipalRequest__Output {
   name: string;
 }
 
-export type RevokePrincipalResponse = {};
+export type RevokePrincipalResponse = object;
 
-export type RevokePrincipalResponse__Output = {};
+export type RevokePrincipalResponse__Output = object;
 
 export interface RotateKeyRequest {
   name?: string;
@@ -1405,9 +1405,9 @@ export interface SetDefaultMethodRequest__Output {
   method: string;
 }
 
-export type SetDefaultMethodResponse = {};
+export type SetDefaultMethodResponse = object;
 
-export type SetDefaultMethodResponse__Output = {};
+export type SetDefaultMethodResponse__Output = object;
 
 export interface SetExDataRequest {
   key?: KeyRef | null;
@@ -1627,9 +1627,9 @@ export interface UpRefRequest__Output {
   key: KeyRef__Output | null;
 }
 
-export type UpRefResponse = {};
+export type UpRefResponse = object;
 
-export type UpRefResponse__Output = {};
+export type UpRefResponse__Output = object;
 
 export interface UpdateKeyRequest {
   name?: string;
@@ -1772,9 +1772,9 @@ export type VersionState =
 
 export type VersionState__Output = (typeof VersionState)[keyof typeof VersionState];
 
-export type WhoAmIRequest = {};
+export type WhoAmIRequest = object;
 
-export type WhoAmIRequest__Output = {};
+export type WhoAmIRequest__Output = object;
 
 export interface WhoAmIResponse {
   principal?: Principal | null;

@@ -12,7 +12,8 @@ const USED = /^(rsad.v1.(?!\w+Service\.|CFunction|CType)|google.protobuf.(Timest
 function declarationsIn(path: string): string {
   return readFileSync(path, 'utf8')
     .replace(/^(import |\/\/ Original file).*\n/gm, '')
-    .replace(/\b_(rsad_v1|google_protobuf)_/g, '');
+    .replace(/\b_(rsad_v1|google_protobuf)_/g, '')
+    .replace(/interface (\w+) \{\s*\}/g, 'type $1 = object;');
 }
 
 /** The source of proto/generated/messages.ts. */

@@ -28,7 +28,7 @@ const CORE = 'core/(index|internal)\\.js$';
 /** What each top-level folder may import from outside itself. */
 const OUTSIDE = {
   proto: /^(@grpc\/|protobufjs$)/,
-  core: /^(asn1js$|sshpk$)/,
+  core: /^(asn1js$|bcrypt-pbkdf$)/,
   client: new RegExp(`^(proto/|@grpc/grpc-js$|${CORE})`),
   server: new RegExp(`^(${CORE}|(?!core/|client/|cli/|test/|scripts/))`),
   cli: new RegExp(`^(${CORE}|(?!core/|test/|scripts/))`),
