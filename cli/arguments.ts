@@ -2,17 +2,20 @@
 import { InvalidArgumentError } from 'commander';
 import { parseDuration } from '../server/config/kinds.js';
 
+/** A whole number from 1. */
 export function wholeNumber(text: string): number {
   if (!/^\d{1,9}$/.test(text) || Number(text) === 0)
     throw new InvalidArgumentError('It must be a whole number from 1.');
   return Number(text);
 }
 
+/** A number above 0, which may have a fraction. */
 export function positiveNumber(text: string): number {
   if (!/^\d*\.?\d+$/.test(text) || Number(text) === 0) throw new InvalidArgumentError('It must be a number above 0.');
   return Number(text);
 }
 
+/** Seconds, from a number with an optional unit, such as 15m. */
 export function time(text: string): number {
   const seconds = parseDuration(text);
   if (seconds === undefined || seconds >= 2 ** 32)
@@ -20,10 +23,12 @@ export function time(text: string): number {
   return seconds;
 }
 
+/** Like `time`, rounded up. */
 export function wholeSeconds(text: string): number {
   return Math.ceil(time(text));
 }
 
+/** Collects the values of a flag that may be repeated. */
 export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
 }
@@ -33,6 +38,7 @@ export function commaList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(',').map((item) => item.trim())];
 }
 
+/** Collects NAME=VALUE pairs. */
 export function label(text: string, earlier: Record<string, string> = {}): Record<string, string> {
   const at = text.indexOf('=');
   if (at < 1) throw new InvalidArgumentError('It must be NAME=VALUE.');

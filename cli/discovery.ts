@@ -8,6 +8,7 @@ import { defaultDataDir } from '../server/config/settings.js';
 import { CliError, EXIT } from './exit-codes.js';
 import { readInput, readSecret } from './io.js';
 
+/** The flags that say where the server is, and how to reach it. */
 export interface ConnectionFlags {
   address?: string;
   dataDir?: string;
@@ -32,14 +33,15 @@ export function runningServer(dataDir: string): Announcement | null {
   }
 }
 
-export function dialable(address: string): string {
+/** A server that listens on every interface is reached on loopback. */
+export function reachableAddress(address: string): string {
   const parsed = parseAddress(address);
   const host = { '0.0.0.0': '127.0.0.1', '::': '::1' }[parsed?.host ?? ''];
   return parsed && host ? formatAddress({ ...parsed, host }) : address;
 }
 
 function isSameServer(given: string, announced: string): boolean {
-  const [a, b] = [parseAddress(given), parseAddress(dialable(announced))];
+  const [a, b] = [parseAddress(given), parseAddress(reachableAddress(announced))];
   return (
     a !== null &&
     b !== null &&
@@ -49,7 +51,7 @@ function isSameServer(given: string, announced: string): boolean {
 }
 
 /** Trusts exactly the certificate that the local server uses, under a name that it has. */
-export async function pinned(path: string): Promise<TlsOptions> {
+export async function pinnedTls(path: string): Promise<TlsOptions> {
   const ca = await readInput(path);
   const { subjectAltName = '', subject } = new X509Certificate(ca);
   const name = /(?:DNS|IP Address):([^,]+)/.exec(subjectAltName)?.[1] ?? /^CN=(.*)$/m.exec(subject)?.[1];
@@ -60,23 +62,22 @@ async function tlsOf(flags: ConnectionFlags, local: Announcement | null): Promis
   if (flags.plaintext) return false;
   if (Boolean(flags.tlsClientCert) !== Boolean(flags.tlsClientKey))
     throw new CliError('--tls-client-cert and --tls-client-key go together');
-  const tls: TlsOptions = {
-    ...(local?.tlsCert && !flags.tlsCa && (await pinned(local.tlsCert))),
-    ...(flags.tlsCa && { ca: await readInput(flags.tlsCa) }),
-    ...(flags.tlsClientCert && {
-      cert: await readInput(flags.tlsClientCert),
-      key: await readInput(flags.tlsClientKey),
-    }),
-    ...(flags.tlsServerName && { serverName: flags.tlsServerName }),
-  };
+  const tls: TlsOptions = local?.tlsCert && !flags.tlsCa ? await pinnedTls(local.tlsCert) : {};
+  if (flags.tlsCa) tls.ca = await readInput(flags.tlsCa);
+  if (flags.tlsClientCert) {
+    tls.cert = await readInput(flags.tlsClientCert);
+    tls.key = await readInput(flags.tlsClientKey);
+  }
+  if (flags.tlsServerName) tls.serverName = flags.tlsServerName;
   if (flags.tls || Object.keys(tls).length > 0) return tls;
   return local ? false : undefined;
 }
 
+/** The options to connect with. Throws a `CliError` if there is no server or no credential. */
 export async function discover(flags: ConnectionFlags): Promise<ConnectOptions> {
   const dataDir = flags.dataDir || defaultDataDir();
   const running = runningServer(dataDir);
-  const address = flags.address || (running && dialable(running.address));
+  const address = flags.address || (running && reachableAddress(running.address));
   if (!address) {
     throw new CliError(
       `no server is running on the data directory ${dataDir}; start one with "rsad serve", or give --data-dir or --address`,
@@ -87,10 +88,11 @@ export async function discover(flags: ConnectionFlags): Promise<ConnectOptions> 
 
   let token = flags.tokenFile ? await readSecret(flags.tokenFile) : process.env.RSAD_TOKEN;
   if (!token && !flags.tlsClientCert) {
-    // The admin token goes only to its own server, or where the user gave --data-dir: a variable is easy to forget.
+    // The admin's access token goes only to its own server, or where the user gave --data-dir: a variable is easy to forget.
     const { adminToken } = dataFiles(dataDir);
-    if (!(local || (flags.dataDir && flags.dataDir !== process.env.RSAD_DATA_DIR)) || !existsSync(adminToken))
-      throw new CliError('there is no token: set RSAD_TOKEN, or give --token-file', EXIT.denied);
+    const gaveDataDir = flags.dataDir && flags.dataDir !== process.env.RSAD_DATA_DIR;
+    if (!(local || gaveDataDir) || !existsSync(adminToken))
+      throw new CliError('there is no access token: set RSAD_TOKEN, or give --token-file', EXIT.denied);
     token = await readSecret(adminToken);
   }
   const timeoutMs = flags.timeout === undefined ? undefined : flags.timeout * 1000;

@@ -1,7 +1,9 @@
 import type { RsaError } from '../core/index.js';
 
+/** The exit codes, which scripts rely on. */
 export const EXIT = { ok: 0, no: 1, usage: 2, notFound: 3, exists: 4, denied: 5, unavailable: 6, failed: 7 } as const;
 
+/** The same codes, for the help. */
 export const EXIT_HELP = `
 Exit codes:
   0  success

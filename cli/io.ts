@@ -32,6 +32,7 @@ export async function readInput(path: string | undefined): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
+/** The digest of an input of any size, read as a stream. */
 export async function hashInput(path: string | undefined, algorithm: string): Promise<Buffer> {
   const hash = createHash(algorithm);
   for await (const chunk of chunksOf(path)) hash.update(chunk);

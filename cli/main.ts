@@ -1,39 +1,11 @@
-import { createRequire } from 'node:module';
-import { Command, CommanderError } from 'commander';
+// Runs the command line, and turns a failure into a message and an exit code.
+import { CommanderError } from 'commander';
 import { RsaError } from '../core/index.js';
 import { messageOf } from '../core/internal.js';
 import { StartError } from '../server/util/start-error.js';
-import { addAdminCommands } from './commands/admin.js';
-import { addBench } from './commands/bench.js';
-import { addHealth } from './commands/health.js';
-import { addKeyCommands } from './commands/key.js';
-import { addLifeCycleCommands } from './commands/key-life-cycle.js';
-import { addKeyAttributeCommands, addMethodCommands } from './commands/methods.js';
-import { addOperationCommands } from './commands/operations.js';
-import { addServe } from './commands/serve.js';
-import { CliError, EXIT, EXIT_HELP, exitCodeOf } from './exit-codes.js';
+import { CliError, EXIT, exitCodeOf } from './exit-codes.js';
 import { printable } from './print.js';
-
-function buildProgram(): Command {
-  const program = new Command('rsad')
-    .description('Keeps RSA keys in one place, and signs and decrypts with them over gRPC.')
-    .version(createRequire(import.meta.url)('rsad/package.json').version)
-    .enablePositionalOptions()
-    .showHelpAfterError('(add --help for usage)')
-    .addHelpText('after', EXIT_HELP)
-    .exitOverride();
-  addServe(program);
-  const key = program.command('key').description('named keys');
-  addKeyCommands(key);
-  addLifeCycleCommands(key);
-  addKeyAttributeCommands(key);
-  addOperationCommands(program);
-  addMethodCommands(program);
-  addAdminCommands(program);
-  addBench(program);
-  addHealth(program);
-  return program;
-}
+import { buildProgram } from './program.js';
 
 function report(error: unknown): number {
   // Commander has already said what was wrong.

@@ -1,3 +1,8 @@
+// Output for a person, or with --json for a program.
+import { flagsInWords } from './rsa-flags.js';
+import { durationInWords, formatDate } from './words.js';
+
+/** The flag that chooses the form of the output. */
 export interface Printing {
   json?: boolean;
 }
@@ -9,14 +14,25 @@ export function printable(text: string): string {
 
 function show(value: unknown): string {
   if (value === null || value === undefined) return '-';
-  if (value instanceof Date) return value.toISOString().replace(/\.\d+Z/, 'Z');
+  if (value instanceof Date) return formatDate(value);
+  if (typeof value === 'boolean') return value ? 'yes' : 'no';
   if (Array.isArray(value)) return value.map(show).join(', ') || '-';
   if (typeof value === 'object') return show(Object.entries(value).map(([name, item]) => `${name}=${show(item)}`));
   return printable(String(value));
 }
 
-const words = (name: string): string => name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+/** A field's name says what its number means: `flags` holds bits, and `...Seconds` a length of time. */
+function showField(name: string, value: unknown): string {
+  if (typeof value === 'number' && name === 'flags') return flagsInWords(value);
+  if (typeof value === 'number' && name.endsWith('Seconds')) return durationInWords(value);
+  return show(value);
+}
 
+function headingOf(name: string): string {
+  return name.replace(/Seconds$/, '').replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+}
+
+/** Lines the cells up in columns. */
 export function formatTable(rows: string[][]): string {
   const widths = rows.reduce<number[]>((all, row) => row.map((cell, i) => Math.max(cell.length, all[i] ?? 0)), []);
   return rows
@@ -29,6 +45,7 @@ export function formatTable(rows: string[][]): string {
     .join('\n');
 }
 
+/** Prints one indented JSON value. */
 export function printJson(value: unknown): void {
   console.log(JSON.stringify(value, null, 2));
 }
@@ -39,12 +56,20 @@ export function printResult({ json }: Printing, value: unknown, sentence: string
   else console.log(sentence);
 }
 
+/** The value as JSON, or else a line for each field that is not null. */
 export function printFields(options: Printing, value: object): void {
-  const rows = Object.entries(value).flatMap(([name, item]) => (item === null ? [] : [[words(name), show(item)]]));
+  const rows = Object.entries(value).flatMap(([name, item]) =>
+    item === null ? [] : [[headingOf(name), showField(name, item)]],
+  );
   printResult(options, value, formatTable(rows));
 }
 
+/** The whole items as JSON, or else a table of these columns. */
 export function printList<T extends object>(options: Printing, items: T[], columns: (keyof T & string)[]): void {
-  const heading = columns.map((name) => words(name).toUpperCase());
-  printResult(options, items, formatTable([heading, ...items.map((item) => columns.map((name) => show(item[name])))]));
+  const heading = columns.map((name) => headingOf(name).toUpperCase());
+  printResult(
+    options,
+    items,
+    formatTable([heading, ...items.map((item) => columns.map((name) => showField(name, item[name])))]),
+  );
 }

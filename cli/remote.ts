@@ -4,19 +4,25 @@ import { time } from './arguments.js';
 import { type ConnectionFlags, discover } from './discovery.js';
 import type { Printing } from './print.js';
 
+/** A command's own flags, with those that every client command has. */
 export type Flags<T = object> = T & ConnectionFlags & Printing;
 
+/** Adds --json and the flags that find a server. */
 export function addConnectionFlags(command: Command): Command {
   return command
     .option('--json', 'print JSON')
     .optionsGroup('Connection (a server on this machine is found without these):')
     .addOption(new Option('--address <host:port>', 'the server, or several with commas').env('RSAD_ADDRESS'))
     .addOption(new Option('--data-dir <dir>', "a local server's data directory").env('RSAD_DATA_DIR'))
-    .addOption(new Option('--token-file <file>', 'a file with the token; or set RSAD_TOKEN').env('RSAD_TOKEN_FILE'))
+    .addOption(
+      new Option('--token-file <file>', 'a file with the access token; or set RSAD_TOKEN').env('RSAD_TOKEN_FILE'),
+    )
     .option('--tls', 'use TLS even to a loopback address')
     .addOption(new Option('--tls-ca <file>', 'the certificates to trust').env('RSAD_TLS_CA'))
     .addOption(
-      new Option('--tls-client-cert <file>', 'a client certificate, in place of a token').env('RSAD_TLS_CLIENT_CERT'),
+      new Option('--tls-client-cert <file>', 'a client certificate, in place of an access token').env(
+        'RSAD_TLS_CLIENT_CERT',
+      ),
     )
     .addOption(new Option('--tls-client-key <file>', "that certificate's key").env('RSAD_TLS_CLIENT_KEY'))
     .option('--tls-server-name <name>', "the name to expect in the server's certificate")
@@ -42,6 +48,7 @@ export function remote<T = object>(
   });
 }
 
+/** Fetches every page of a listing, and joins their items. */
 export async function allPages<Page extends { nextPageToken: string | null }, T>(
   fetch: (page: { pageSize: number; pageToken: string | null }) => Promise<Page>,
   itemsOf: (page: Page) => T[],

@@ -1,6 +1,7 @@
 // Line charts as inline SVG, so that the page needs no script and no network.
 import { formatNumber } from './summary.js';
 
+/** What a line chart shows. */
 export interface Chart {
   title: string;
   xLabel: string;
@@ -16,6 +17,7 @@ const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [520, 270, 58, 22, 12, 42];
 /** Okabe and Ito's colours, which people with any colour vision can tell apart. */
 const COLOURS = ['#0072b2', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#d55e00'];
 
+/** Makes text safe inside an element or an attribute. */
 export function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 }
@@ -36,6 +38,7 @@ function powersOfTen(values: number[]): number[] {
   return Array.from({ length: high - low + 1 }, (_, i) => 10 ** (low + i));
 }
 
+/** The chart as inline SVG. */
 export function drawChart({ title, xLabel, series, xTicks, reference, logarithmic }: Chart): string {
   const points = series.flatMap((each) => each.points);
   const values = [...points.map(([, y]) => y), reference?.y ?? 0];

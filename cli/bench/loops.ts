@@ -4,6 +4,7 @@ import type { Recorder } from './recorder.js';
 
 type Call = (n: number) => Promise<void>;
 
+/** Past this, the open loop counts a call as not sent. */
 export const UNANSWERED_PER_CONNECTION = 2048;
 
 function reasonOf(error: unknown): string {
@@ -34,7 +35,8 @@ export async function closedLoop(call: Call, recorder: Recorder, concurrency: nu
  */
 export async function openLoop(call: Call, recorder: Recorder, rate: number, maxUnanswered: number): Promise<void> {
   const start = performance.now();
-  let [next, unanswered] = [0, 0];
+  let next = 0;
+  let unanswered = 0;
   for (let now = start; now < recorder.until; now = performance.now()) {
     const due = Math.floor(((now - start) * rate) / 1000) + 1;
     for (; next < due && unanswered < maxUnanswered; next++) {

@@ -1,10 +1,12 @@
 // A report's figures as rows and lines of text, for the terminal and the HTML page alike.
 import type { Report, Run } from './types.js';
 
+/** With thousands separators, and decimals only below 100. */
 export function formatNumber(value: number): string {
   return value.toLocaleString('en-US', { maximumFractionDigits: value >= 100 ? 0 : 2 });
 }
 
+/** The headings, then a row for each run. */
 export function rowsOf({ runs, baseline }: Report): string[][] {
   const row = (run: Run): string[] => [
     run.label,
@@ -31,6 +33,7 @@ export function rowsOf({ runs, baseline }: Report): string[][] {
   return [headings, ...runs.map(row)];
 }
 
+/** The lines under the table: the kernel, the baseline, errors and failures. */
 export function notesOf({ runs, baseline, multibuffer, failures }: Report): string[] {
   const errors = new Map<string, number>();
   for (const [reason, count] of runs.flatMap((run) => Object.entries(run.errorsByReason)))

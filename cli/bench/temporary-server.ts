@@ -9,6 +9,7 @@ import type { Readable } from 'node:stream';
 import { dataFiles } from '../../server/config/data-dir.js';
 import { CliError } from '../exit-codes.js';
 
+/** How to reach and stop the server that a load test started. */
 export interface TemporaryServer {
   address: string;
   http: string;
@@ -26,7 +27,7 @@ export async function startTemporaryServer(
   args: string[],
   dataDir: string = mkdtempSync(join(tmpdir(), 'rsad-bench-')),
 ): Promise<TemporaryServer> {
-  // The variables of a real server must not point this one at its store. A token's are needed to test that token.
+  // The variables of a real server must not point this one at its store. An HSM's are needed to test that HSM.
   const env = Object.fromEntries(
     Object.entries(process.env).filter(
       ([name]) => !/^RSAD_(?!(PKCS11_(MODULE|TOKEN|PIN_FILE)|MULTIBUFFER_(FORCE|BACK_END))$)/.test(name),

@@ -1,8 +1,11 @@
 import type { Flags } from '../remote.js';
 
+/** What --op accepts. */
 export const OPERATIONS = ['sign', 'jwt', 'verify', 'encrypt', 'decrypt', 'keygen'] as const;
+/** One of `OPERATIONS`. */
 export type OperationName = (typeof OPERATIONS)[number];
 
+/** The parsed flags of `rsad bench`. */
 export type BenchFlags = Flags<{
   op: [OperationName, number][];
   padding?: 'pkcs1' | 'pss' | 'oaep';
@@ -33,6 +36,7 @@ export interface Subject {
   engine?: string;
 }
 
+/** In milliseconds. */
 export type Latencies = Record<'min' | 'mean' | 'p50' | 'p90' | 'p99' | 'p999' | 'max', number>;
 
 /** One measurement. These names are the public shape of --json. */
@@ -56,6 +60,7 @@ export interface Run {
   percentiles: { percentile: number; ms: number }[];
 }
 
+/** What `openssl speed` made of the same work. */
 export interface Baseline {
   opsPerSecond: number;
   command: string;

@@ -25,6 +25,7 @@ const SET_UP_AT_ONCE = 16;
 const MESSAGES = 64;
 const MAX_SAMPLES = 400;
 
+/** Calls `work` for each number below `count`, several at a time. */
 export async function inParallel(count: number, work: (i: number) => Promise<unknown>): Promise<void> {
   let next = 0;
   const lanes = Array.from({ length: SET_UP_AT_ONCE }, async () => {
@@ -39,6 +40,7 @@ export async function inParallel(count: number, work: (i: number) => Promise<unk
   for (const lane of await Promise.allSettled(lanes)) if (lane.status === 'rejected') throw lane.reason;
 }
 
+/** The keys and calls of one method or engine under test, and a sample of results to check. */
 export class Workload {
   readonly #clients: RsadClient[];
   readonly #flags: BenchFlags;
@@ -192,7 +194,8 @@ export class Workload {
     let [checked, wrong] = [0, 0];
     await inParallel(samples.length, async (i) => {
       try {
-        if (!(await samples[i]?.())) wrong++;
+        const isRight = await samples[i]?.();
+        if (!isRight) wrong++;
         checked++;
       } catch (error) {
         // Any other failure says nothing about the result.

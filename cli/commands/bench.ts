@@ -24,6 +24,7 @@ function duration(text: string): number {
   return time(text);
 }
 
+/** Adds `bench`. The load tester itself is loaded only when it runs. */
 export function addBench(program: Command): void {
   const command = program
     .command('bench')
@@ -63,8 +64,12 @@ export function addBench(program: Command): void {
         .conflicts(['concurrency', 'sweep']),
     )
     .option('--connections <n>', 'how many clients share the load', atMost(256), 1)
-    .option('--duration <time>', 'how long to measure each run', duration, 5)
-    .option('--warmup <time>', 'how long to run before measuring', time, 3)
+    .addOption(
+      new Option('--duration <time>', 'how long to measure each run').argParser(duration).default(5, '5 seconds'),
+    )
+    .addOption(
+      new Option('--warmup <time>', 'how long to run before measuring').argParser(time).default(3, '3 seconds'),
+    )
     .optionsGroup('Temporary server:')
     .option('--workers <n>', 'its worker threads, and the processes of the baseline (default: the CPUs)', atMost(256))
     .option('--plugin <file>', 'a plugin to load; may be repeated', repeated)

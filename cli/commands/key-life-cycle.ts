@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { Usage } from '../../client/index.js';
 import { commaList, label, repeated, wholeNumber, wholeSeconds } from '../arguments.js';
-import { printFields } from '../print.js';
+import * as outcomes from '../outcomes.js';
+import { printResult } from '../print.js';
 import { remote } from '../remote.js';
 
 interface UpdateFlags {
@@ -13,13 +14,17 @@ interface UpdateFlags {
   usage?: Usage[];
 }
 
+/** Adds the commands under `rsad key` that rotate, change, stop and restore keys. */
 export function addLifeCycleCommands(key: Command): void {
   remote<{ staged?: boolean }>(
     key
       .command('rotate <name>')
       .description('generate a new primary version')
       .option('--staged', 'publish it now, and sign with it once every cached JWKS has expired'),
-    async (client, flags, name: string) => printFields(flags, await client.rotateKey(name, { staged: flags.staged })),
+    async (client, flags, name: string) => {
+      const info = await client.rotateKey(name, { staged: flags.staged });
+      printResult(flags, info, outcomes.rotated(info));
+    },
   );
 
   remote<{ undo?: boolean }>(
@@ -29,8 +34,10 @@ export function addLifeCycleCommands(key: Command): void {
       .argument('<name>')
       .argument('<version>', 'its number', wholeNumber)
       .option('--undo', 'put it back in use'),
-    async (client, flags, name: string, version: number) =>
-      printFields(flags, await client.retireKeyVersion(name, version, { undo: flags.undo })),
+    async (client, flags, name: string, version: number) => {
+      const info = await client.retireKeyVersion(name, version, { undo: flags.undo });
+      printResult(flags, info, outcomes.retired(name, info));
+    },
   );
 
   remote<UpdateFlags>(
@@ -45,18 +52,15 @@ export function addLifeCycleCommands(key: Command): void {
       .option('--usage <list>', 'keep only these usages', commaList)
       .option('--withdraw-export', 'make it not exportable, for good'),
     async (client, flags, name: string) => {
-      const {
-        label: labels,
-        removeLabel: removeLabels,
-        jwks,
-        rotateEvery: rotationPeriodSeconds,
-        usage: usages,
-      } = flags;
-      const exportable = flags.withdrawExport ? false : undefined;
-      printFields(
-        flags,
-        await client.updateKey(name, { labels, removeLabels, jwks, rotationPeriodSeconds, usages, exportable }),
-      );
+      const info = await client.updateKey(name, {
+        labels: flags.label,
+        removeLabels: flags.removeLabel,
+        jwks: flags.jwks,
+        rotationPeriodSeconds: flags.rotateEvery,
+        usages: flags.usage,
+        exportable: flags.withdrawExport ? false : undefined,
+      });
+      printResult(flags, info, outcomes.updated(info));
     },
   );
 
@@ -69,17 +73,27 @@ export function addLifeCycleCommands(key: Command): void {
         "the waiting period (default: the server's, which only an admin may shorten)",
         wholeSeconds,
       ),
-    async (client, flags, name: string) =>
-      printFields(flags, await client.deleteKey(name, { waitSeconds: flags.wait })),
+    async (client, flags, name: string) => {
+      const info = await client.deleteKey(name, { waitSeconds: flags.wait });
+      printResult(flags, info, outcomes.deleted(info));
+    },
   );
 
-  for (const [verb, description] of [
-    ['disable', 'stop all use of a key'],
-    ['enable', 'undo disable'],
-    ['restore', 'undo delete, during the waiting period'],
-  ] as const) {
-    remote(key.command(`${verb} <name>`).description(description), async (client, flags, name: string) =>
-      printFields(flags, await client[`${verb}Key`](name)),
-    );
-  }
+  remote(key.command('disable <name>').description('stop all use of a key'), async (client, flags, name: string) => {
+    const info = await client.disableKey(name);
+    printResult(flags, info, outcomes.disabled(info));
+  });
+
+  remote(key.command('enable <name>').description('undo disable'), async (client, flags, name: string) => {
+    const info = await client.enableKey(name);
+    printResult(flags, info, outcomes.enabled(info));
+  });
+
+  remote(
+    key.command('restore <name>').description('undo delete, during the waiting period'),
+    async (client, flags, name: string) => {
+      const info = await client.restoreKey(name);
+      printResult(flags, info, outcomes.restored(info));
+    },
+  );
 }

@@ -32,6 +32,7 @@ function settingsOf({ method, engine, usage, exportable, label, jwks, rotateEver
   return { method, engine, usages: usage, exportable, labels: label, jwks, rotationPeriodSeconds: rotateEvery };
 }
 
+/** The --key-version flag. */
 export const versionOption = (): Option =>
   new Option('--key-version <n>', 'a version other than the primary').argParser(wholeNumber);
 const passphraseOption = (): Option =>
@@ -41,6 +42,7 @@ async function passphraseOf({ passphraseFile }: { passphraseFile?: string }): Pr
   return passphraseFile ? readSecret(passphraseFile) : process.env.RSAD_PASSPHRASE || undefined;
 }
 
+/** Adds the commands under `rsad key` that make and read keys. */
 export function addKeyCommands(key: Command): void {
   remote<SettingFlags & { bits?: number; primes?: number }>(
     addSettingFlags(
@@ -76,7 +78,7 @@ export function addKeyCommands(key: Command): void {
     addSettingFlags(
       key
         .command('adopt <name> <uri>')
-        .description('name a key that is already in a token, such as "pkcs11:object=signing"'),
+        .description('name a key that is already in an HSM, such as "pkcs11:object=signing"'),
     ),
     async (client, flags, name: string, uri: string) => {
       await client.adoptKey(name, uri, settingsOf(flags));
@@ -152,7 +154,7 @@ export function addKeyCommands(key: Command): void {
         unencrypted: flags.unencrypted,
       });
       if (flags.out || !flags.json) writeOutput(flags.out, pem, { secret: true });
-      if (flags.json) printJson({ name, ...(!flags.out && { privateKey: pem.toString() }) });
+      if (flags.json) printJson({ name, privateKey: flags.out ? undefined : pem.toString() });
     },
   );
 

@@ -1,7 +1,7 @@
+// Signing, verifying, encrypting and decrypting files.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { JwtAlgorithm, RsadClient, RsaHandle } from '../../client/index.js';
-import { constants as c, decodeText, HASHES, type Hash } from '../../core/internal.js';
-import { wholeSeconds } from '../arguments.js';
+import type { RsadClient, RsaHandle } from '../../client/index.js';
+import { constants as c, HASHES, type Hash } from '../../core/internal.js';
 import { CliError, EXIT } from '../exit-codes.js';
 import { decodeIfBase64, hashInput, readInput, writeOutput } from '../io.js';
 import { type Printing, printJson, printResult } from '../print.js';
@@ -75,22 +75,23 @@ function checkPssFlags({ pss, saltLength, mgf1Hash }: SignatureFlags): void {
   if (!pss && (saltLength !== undefined || mgf1Hash)) throw new CliError('--salt-length and --mgf1-hash need --pss');
 }
 
-function paddingOf({
-  padding,
-  hash,
-  mgf1Hash,
-  oaepLabel,
-}: CipherFlags): [number, { md?: number; mgf1Md?: number; label?: Buffer }] {
+function paddingOf({ padding, hash, mgf1Hash, oaepLabel }: CipherFlags): {
+  padding: number;
+  oaep?: { md: number; mgf1Md?: number; label: Buffer };
+} {
   if (padding === 'oaep')
-    return [c.RSA_PKCS1_OAEP_PADDING, { md: hash.nid, mgf1Md: mgf1Hash?.nid, label: Buffer.from(oaepLabel ?? '') }];
+    return {
+      padding: c.RSA_PKCS1_OAEP_PADDING,
+      oaep: { md: hash.nid, mgf1Md: mgf1Hash?.nid, label: Buffer.from(oaepLabel ?? '') },
+    };
   if (mgf1Hash || oaepLabel) throw new CliError('--mgf1-hash and --oaep-label need --padding oaep');
-  return [c.RSA_PKCS1_PADDING, {}];
+  return { padding: c.RSA_PKCS1_PADDING };
 }
 
 type Operation = (rsa: RsaHandle, options: { onKeyVersion(version: number): void }) => Promise<Buffer>;
 
 /** Runs an operation that gives bytes, and writes them as the flags ask. */
-async function produce(
+async function runAndWrite(
   client: RsadClient,
   flags: Common,
   key: string,
@@ -99,22 +100,25 @@ async function produce(
 ): Promise<void> {
   let version = 0;
   const bytes = await operate(await client.openKey(key, { version: flags.keyVersion }), {
-    onKeyVersion: (used) => (version = used),
+    onKeyVersion: (used) => {
+      version = used;
+    },
   });
   const secret = field === 'plaintext';
   const toFile = flags.out !== undefined && flags.out !== '-';
   const asText = flags.base64 || (!toFile && !secret && process.stdout.isTTY);
   if (toFile || !flags.json) writeOutput(flags.out, asText ? `${bytes.toString('base64')}\n` : bytes, { secret });
-  if (flags.json) printJson({ key, version, ...(!(secret && toFile) && { [field]: bytes.toString('base64') }) });
+  if (flags.json) printJson({ key, version, [field]: secret && toFile ? undefined : bytes.toString('base64') });
 }
 
+/** Adds `sign`, `verify`, `encrypt` and `decrypt`. */
 export function addOperationCommands(program: Command): void {
   remote<SignatureFlags>(
     addOutputFlags(
       addSignatureFlags(program.command('sign <key> [file]').description('sign a file, or standard input'), 'digest'),
     ),
     (client, flags, key: string, file?: string) =>
-      produce(client, flags, key, 'signature', async (rsa, options) => {
+      runAndWrite(client, flags, key, 'signature', async (rsa, options) => {
         checkPssFlags(flags);
         const { hash, mgf1Hash, saltLength = c.RSA_PSS_SALTLEN_DIGEST } = flags;
         const digest = await hashInput(file, hash.name);
@@ -137,7 +141,11 @@ export function addOperationCommands(program: Command): void {
       const signature = decodeIfBase64(await readInput(flags.signature));
       const digest = await hashInput(file, hash.name);
       let version = 0;
-      const options = { onKeyVersion: (used: number) => (version = used) };
+      const options = {
+        onKeyVersion: (used: number) => {
+          version = used;
+        },
+      };
       const valid = await (flags.pss
         ? client.RSA_verify_pss_mgf1(rsa, digest, hash.nid, mgf1Hash?.nid ?? null, saltLength, signature, options)
         : client.RSA_verify(hash.nid, digest, signature, rsa, options));
@@ -157,8 +165,8 @@ export function addOperationCommands(program: Command): void {
       ),
     ),
     (client, flags, key: string, file?: string) =>
-      produce(client, flags, key, 'ciphertext', async (rsa, options) => {
-        const [padding, oaep] = paddingOf(flags);
+      runAndWrite(client, flags, key, 'ciphertext', async (rsa, options) => {
+        const { padding, oaep } = paddingOf(flags);
         return client.RSA_public_encrypt(await readInput(file), rsa, padding, { ...oaep, ...options });
       }),
   );
@@ -171,35 +179,9 @@ export function addOperationCommands(program: Command): void {
       .option('-o, --out <file>', 'write to a file')
       .option('--base64', 'write base64'),
     (client, flags, key: string, file?: string) =>
-      produce(client, flags, key, 'plaintext', async (rsa, options) => {
-        const [padding, oaep] = paddingOf(flags);
+      runAndWrite(client, flags, key, 'plaintext', async (rsa, options) => {
+        const { padding, oaep } = paddingOf(flags);
         return client.RSA_private_decrypt(decodeIfBase64(await readInput(file)), rsa, padding, { ...oaep, ...options });
       }),
-  );
-
-  remote<{ alg: JwtAlgorithm; typ?: string; expiresIn?: number }>(
-    program
-      .command('jwt')
-      .description('JSON Web Tokens')
-      .command('sign <key> [file]')
-      .description('sign the JSON claims in a file, or on standard input')
-      .addOption(
-        new Option('--alg <name>', 'the algorithm')
-          .choices(['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'])
-          .default('RS256'),
-      )
-      .option('--typ <text>', "the header's typ (default: JWT)")
-      .option('--expires-in <time>', 'add iat, and exp this long after it', wholeSeconds),
-    async (client, flags, key: string, file?: string) => {
-      let version = 0;
-      const options = {
-        alg: flags.alg,
-        typ: flags.typ,
-        expiresInSeconds: flags.expiresIn,
-        onKeyVersion: (used: number) => (version = used),
-      };
-      const token = await client.signJwt(key, decodeText(await readInput(file)), options);
-      printResult(flags, { key, version, token }, token);
-    },
   );
 }

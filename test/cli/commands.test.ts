@@ -106,7 +106,10 @@ it('manages a key through its life', async () => {
       '90d',
     ]),
   ).toMatchObject({
-    ...{ primes: 3, usages: ['sign', 'raw'], engine: 'first', rotationPeriodSeconds: 7_776_000 },
+    primes: 3,
+    usages: ['sign', 'raw'],
+    engine: 'first',
+    rotationPeriodSeconds: 7_776_000,
   });
   expect(await json(['key', 'rotate', 'life'])).toMatchObject({ version: 2, primes: 3 });
   expect(await json(['key', 'retire', 'life', '1'])).toMatchObject({ state: 'retired' });
@@ -122,8 +125,40 @@ it('manages a key through its life', async () => {
   expect(await json(['key', 'restore', 'life'])).toMatchObject({ state: 'disabled' });
 });
 
+it('says what a life-cycle command did, and gives an undo that works', async () => {
+  const say = async (line) => (await server.cli(line.split(' '))).stdout;
+  const undo = (text) => say(/To undo.*: rsad (.*)/.exec(text)[1]);
+  const created = await say('key create told --rotate-every 7d');
+  expect(created).toMatch(/^rotation period +7 days$/m);
+  expect(created).toMatch(/^flags +CACHE_PRIVATE, CACHE_PUBLIC$/m);
+  expect(await say('key rotate told')).toMatch(/^Rotated told to version 2\.\nThis cannot be undone/);
+  expect(await undo(await say('key retire told 1'))).toContain('Version 1 of told is no longer retired');
+  expect(await undo(await say('key disable told'))).toContain('Enabled told');
+  expect(await undo(await say('key delete told'))).toContain('Restored told: it will not be destroyed. It can be used');
+  expect(await say('key update told --jwks --rotate-every 36h')).toContain(
+    'rotates every 1 day 12 hours, publishes its JWKS',
+  );
+  expect(await say('key rotate told --staged')).toContain('Staged version 3 of told. It takes over from version 2 at');
+  expect(await say('key delete told --wait 0')).toContain('This cannot be undone');
+});
+
+it('names the principal that an audit event concerns', async () => {
+  await server.cli(['token', 'create', 'visitor']);
+  await server.cli(['token', 'revoke', 'visitor']);
+  expect((await server.cli(['audit', 'list'])).stdout).toMatch(
+    /admin +CreatePrincipal .* visitor$[\s\S]*admin +RevokePrincipal .* visitor$/m,
+  );
+});
+
+it('makes no FIPS claim, and keeps the name of that flag in JSON', async () => {
+  const { stdout } = await server.cli(['method', 'list']);
+  expect(stdout).toContain('not a FIPS validation');
+  expect(stdout).not.toContain('FIPS_METHOD');
+  expect(await json(['method', 'list'])).toContainEqual(expect.objectContaining({ flagNames: ['FIPS_METHOD'] }));
+});
+
 it('lists and chooses methods and engines', async () => {
-  expect((await server.cli(['method', 'list'])).stdout).toMatch(/^unchecked +false +NO_CHECK +pub_enc/m);
+  expect((await server.cli(['method', 'list'])).stdout).toMatch(/^unchecked +no +NO_CHECK +pub_enc/m);
   expect(await json(['engine', 'set-default', 'first'])).toEqual({ defaultEngine: 'first' });
   expect(await json(['engine', 'list'])).toContainEqual(
     expect.objectContaining({ id: 'first', default: true, method: 'own-mod-exp' }),
@@ -139,7 +174,7 @@ it('uses a token that it made, and sends the admin token to no other server', as
   await serve({ dataDir: join(home, 'rsad') });
   expect((await rsad(['key', 'list'], { env: { XDG_DATA_HOME: home } })).status).toBe(0);
   expect((await rsad(['key', 'list', '--address', server.address], { env: { XDG_DATA_HOME: home } })).stderr).toContain(
-    'there is no token',
+    'there is no access token',
   );
 });
 

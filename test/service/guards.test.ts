@@ -84,7 +84,7 @@ test('an export over an existing file takes away the access of others', async ()
 
 test('RSAD_DATA_DIR alone does not send the admin token to another server', async () => {
   const other = await serve();
-  expect((await server.cli(['key', 'list', '--address', other.address])).stderr).toContain('there is no token');
+  expect((await server.cli(['key', 'list', '--address', other.address])).stderr).toContain('there is no access token');
 });
 
 test("a whole copy is no way to a plugin's method without its grant", async () => {

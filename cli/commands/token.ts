@@ -1,0 +1,65 @@
+// Principals and their access tokens.
+import type { Command } from 'commander';
+import { repeated, wholeSeconds } from '../arguments.js';
+import { withStore } from '../local-store.js';
+import { printFields, printList, printResult } from '../print.js';
+import { allPages, remote } from '../remote.js';
+
+/** Adds the commands under `rsad token`. */
+export function addTokenCommands(token: Command): void {
+  remote<{ allow?: string[]; ttl?: number; certificate?: string }>(
+    token
+      .command('create <name>')
+      .description('add a principal, and print its access token once')
+      .option('--allow <grant>', 'ACTION:PATTERN, such as "sign:payments-*", or admin; may be repeated', repeated)
+      .option('--ttl <time>', 'how long it is accepted (default: for ever)', wholeSeconds)
+      .option(
+        '--certificate <identity>',
+        'know it by a client certificate with this SPIFFE URI or DNS name, not by an access token',
+      ),
+    async (client, flags, name: string) => {
+      const options = { allow: flags.allow, ttlSeconds: flags.ttl };
+      if (flags.certificate !== undefined) {
+        printFields(flags, await client.allowCertificate(name, flags.certificate, options));
+        return;
+      }
+      const created = await client.createToken(name, options);
+      printResult(flags, created, created.token);
+    },
+  );
+  remote(token.command('list').description('list the principals'), async (client, flags) => {
+    printList(
+      flags,
+      await allPages(
+        (page) => client.listTokens(page),
+        (page) => page.tokens,
+      ),
+      ['name', 'allow', 'certificate', 'expiresAt'],
+    );
+  });
+  remote(
+    token.command('revoke <name>').description('remove a principal, and end its streams'),
+    async (client, flags, name: string) => {
+      await client.revokeToken(name);
+      printResult(
+        flags,
+        { revoked: name },
+        `Revoked the access of ${name}. This cannot be undone, but "rsad token create ${name}" makes a new access token.`,
+      );
+    },
+  );
+  remote(token.command('whoami').description('describe the principal in use'), async (client, flags) =>
+    printFields(flags, await client.whoAmI()),
+  );
+  withStore(
+    token.command('reset-admin').description("replace the admin's lost access token, with the master key"),
+    async (recovery, options, flags) => {
+      const tokenFile = await recovery.resetAdminToken(options);
+      printResult(
+        flags,
+        { tokenFile },
+        `The admin's new access token is in ${tokenFile}. The old one no longer works.`,
+      );
+    },
+  );
+}
