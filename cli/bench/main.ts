@@ -1,7 +1,7 @@
+// `rsad bench` from start to end: find or start a server, measure, and report.
 import { accessSync, constants } from 'node:fs';
 import { cpus } from 'node:os';
 import { dirname } from 'node:path';
-import { type ConnectOptions, connect, type RsadClient } from '../../client/index.js';
 import { cpuLimit } from '../../server/config/cpu-limit.js';
 import { isKernelSize } from '../../server/engines/multibuffer/back-ends.js';
 import { MULTIBUFFER } from '../../server/engines/multibuffer/state.js';
@@ -9,57 +9,13 @@ import { attempt } from '../../server/util/start-error.js';
 import { discover } from '../discovery.js';
 import { CliError, EXIT } from '../exit-codes.js';
 import { writeOutput } from '../io.js';
-import { formatTable, printable, printResult } from '../print.js';
+import { formatTable, printResult } from '../print.js';
 import { checkBaseline, measureBaseline } from './baseline.js';
-import { closedLoop, openLoop, UNANSWERED_PER_CONNECTION } from './loops.js';
-import { Recorder } from './recorder.js';
+import { measureAll, showProgress } from './measure.js';
 import { toHtml } from './report.js';
 import { formatNumber, notesOf, rowsOf } from './summary.js';
 import { startTemporaryServer } from './temporary-server.js';
 import type { BenchFlags, Report, Run, Subject } from './types.js';
-import { Workload } from './workload.js';
-
-const SWEEP = [1, 4, 16, 64, 256];
-const MAX_TIMELINE_POINTS = 240;
-
-function showProgress(text: string): void {
-  if (process.stderr.isTTY)
-    process.stderr.write(`\r\x1b[K${printable(text).slice(0, (process.stderr.columns || 80) - 1)}`);
-}
-
-async function measure(
-  workload: Workload,
-  flags: BenchFlags,
-  label: string,
-  concurrency: number,
-  signal: AbortSignal,
-): Promise<Run> {
-  const from = performance.now() + flags.warmup * 1000;
-  const recorder = new Recorder(from, from + flags.duration * 1000);
-  const stop = (): void => {
-    recorder.until = Math.min(recorder.until, performance.now());
-  };
-  signal.addEventListener('abort', stop);
-  const ticker = setInterval(
-    () => {
-      const point = recorder.tick();
-      const figures =
-        point &&
-        `${point.second.toFixed(0)}/${flags.duration} s, ${formatNumber(point.opsPerSecond)} ops/s, p99 ${formatNumber(point.p99)} ms, ${recorder.errors} errors`;
-      showProgress(`${label}: ${figures ?? 'warming up'}`);
-    },
-    Math.max(500, (flags.duration * 1000) / MAX_TIMELINE_POINTS),
-  );
-  const call = (n: number): Promise<void> => workload.call(n);
-  await (flags.rate
-    ? openLoop(call, recorder, flags.rate, UNANSWERED_PER_CONNECTION * flags.connections)
-    : closedLoop(call, recorder, concurrency));
-  clearInterval(ticker);
-  signal.removeEventListener('abort', stop);
-  recorder.tick();
-  const load = flags.rate ? { concurrency: null, rate: flags.rate } : { concurrency, rate: null };
-  return { label, ...load, ratio: null, ...(await workload.checkSamples()), ...recorder.figures() };
-}
 
 /** With no choice made, a temporary server's default is set beside multibuffer, for keys that its kernel takes. */
 function comparesEngines({ method, engine, plugin, bits, primes }: BenchFlags, running: boolean): boolean {
@@ -73,42 +29,6 @@ function subjectsOf(flags: BenchFlags, running: boolean): Subject[] {
     ...(flags.engine ?? []).map((engine) => ({ engine })),
   ];
   return chosen.length > 0 ? chosen : [{}];
-}
-
-async function measureAll(
-  options: ConnectOptions,
-  flags: BenchFlags,
-  subjects: Subject[],
-  signal: AbortSignal,
-): Promise<Pick<Report, 'runs' | 'multibuffer'>> {
-  // Key generation queues long, and each call holds a key.
-  const levels = flags.sweep ? SWEEP : (flags.concurrency ?? [flags.op.every(([name]) => name === 'keygen') ? 4 : 256]);
-  const clients: RsadClient[] = [];
-  const runs: Run[] = [];
-  try {
-    // With no retries, so that every refusal shows.
-    while (clients.length < flags.connections)
-      clients.push(await connect({ ...options, transport: flags.transport, retryMs: 0 }));
-    for (const subject of subjects) {
-      const label = subject.method ?? subject.engine ?? 'default';
-      const workload = new Workload(clients, flags, subject, signal);
-      try {
-        showProgress(`${label}: making keys`);
-        if (!signal.aborted) await workload.prepare();
-        for (const level of levels)
-          if (!signal.aborted) runs.push(await measure(workload, flags, label, level, signal));
-      } catch (error) {
-        if (!signal.aborted) throw error;
-      } finally {
-        await workload.dispose();
-      }
-    }
-    const usesKernel = runs.some(({ label }) => label === MULTIBUFFER);
-    const engines = usesKernel ? await clients[0]?.listEngines().catch(() => []) : [];
-    return { runs, multibuffer: engines?.find(({ id }) => id === MULTIBUFFER)?.status ?? null };
-  } finally {
-    for (const client of clients) await client.close();
-  }
 }
 
 function failuresOf(run: Run, { minOps, maxP99, maxErrors }: BenchFlags): string[] {
