@@ -1,4 +1,4 @@
-// `npm run test:quick`: the suites that need nothing but Node, and end within half a minute.
+// `npm run test:quick`: `core`, the client against a real server, and the layers. With the build, under half a minute.
 import { defineConfig } from 'vitest/config';
 import all from './vitest.config.js';
 

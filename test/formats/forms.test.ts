@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { RSA_check_key, RSA_get0_key, readKey } from '../../core/index.js';
 import { openssl, sha256, tempDir } from '../support/files.js';
-import { describeWith, OPENSSL, SHARED, shared } from '../support/requires.js';
+import { describeWith, OPENSSL, ROOT } from '../support/requires.js';
 import { PASSPHRASE, read, refusal, SSH_KEYGEN } from './support.js';
 
-describeWith('one key in 34 forms', [OPENSSL, SSH_KEYGEN, shared('tools/key-forms')], () => {
+describeWith('one key in 34 forms', [OPENSSL, SSH_KEYGEN], () => {
   const directory = tempDir();
   const file = (path) => readFileSync(join(directory, path));
   const each = (folder, run) =>
@@ -15,7 +15,7 @@ describeWith('one key in 34 forms', [OPENSSL, SSH_KEYGEN, shared('tools/key-form
   const hashOf = (...args) =>
     sha256(openssl(['rsa', '-outform', 'DER', ...args], file('private/pkcs8.pem'))).toString('hex');
   beforeAll(() => {
-    execFileSync('bash', [join(SHARED, 'tools/key-forms'), directory], { stdio: 'pipe' });
+    execFileSync('bash', [join(ROOT, 'test/formats/key-forms'), directory], { stdio: 'pipe' });
   });
 
   it.each([

@@ -11,6 +11,8 @@ export const SHARED = join(ROOT, '..', 'shared');
 export interface Need {
   met: boolean;
   hint: string;
+  /** Set for what `.ci/run` cannot install, so that a bare clone still passes. */
+  optional?: boolean;
 }
 
 export function program(command: string, args: string[], debianPackages: string): Need {
@@ -22,16 +24,26 @@ export function onPath(command: string, debianPackages: string): Need {
   return program('sh', ['-c', `command -v ${command}`], debianPackages);
 }
 
-export function shared(path: string): Need {
+/** The outside data that tests read, by its path in ../shared, and where it comes from. */
+const OUTSIDE_DATA = {
+  vectors:
+    "RSA Laboratories' PKCS #1 vectors, which are published at " +
+    'https://github.com/pyca/cryptography/tree/main/vectors/cryptography_vectors/asymmetric/RSA, ' +
+    "and answers for implicit rejection, which are OpenSSL 3.5's and not published",
+};
+
+/** Data from beside the checkout. Its suite is skipped without it, even under CI=true. */
+export function shared(path: keyof typeof OUTSIDE_DATA): Need {
   return {
     met: existsSync(join(SHARED, path)),
-    hint: `put the test data in ../shared/${path} (see docs/development.md)`,
+    hint: `../shared/${path}, with ${OUTSIDE_DATA[path]} (see docs/development.md)`,
+    optional: true,
   };
 }
 
 export const OPENSSL = program('openssl', ['version'], 'openssl');
 
-/** A suite that is skipped, with a line that says why, if a need is not met. Under CI=true that is a failure. */
+/** A suite that is skipped, with a line that says why, if a need is not met. Under CI=true a missing program fails. */
 export function describeWith(name: string, needs: Need[], suite: () => void) {
   const missing = needs.filter(({ met }) => !met);
   if (missing.length === 0) {
@@ -39,7 +51,7 @@ export function describeWith(name: string, needs: Need[], suite: () => void) {
     return;
   }
   const line = `"${name}" needs something that is missing: ${missing.map(({ hint }) => hint).join('; ')}`;
-  if (process.env.CI === 'true') {
+  if (process.env.CI === 'true' && missing.some(({ optional }) => !optional)) {
     it(name, () => {
       throw new Error(line);
     });
