@@ -61,15 +61,18 @@ export {
   RSA_SSLV23_PADDING,
   RSA_X931_PADDING,
   RsaError,
+  type RsaErrorOptions,
 } from '../core/index.js';
-export type { Usage } from '../proto/values.js';
+export type { KeyState, Usage, VersionState } from '../proto/values.js';
 export type { AuditEvent, AuditVerdict, PrincipalInfo, PrincipalOptions } from './api/admin-methods.js';
-export type { OperationOptions, ProgressCallback } from './api/base.js';
+export type { OperationOptions, ProgressCallback } from './api/calls.js';
 export type { EngineHandle, MethodHandle } from './api/catalog.js';
-export { type ConnectOptions, connect, type RsadClient } from './api/connect.js';
+export type { RsadClient } from './api/client.js';
+export { type ConnectOptions, connect } from './api/connect.js';
 export type { CsrOptions, JwtAlgorithm, PublicFormat, SignJwtOptions } from './api/document-methods.js';
 export type { RsaHandle } from './api/handle.js';
-export type { CreateKeyOptions, ImportKeyOptions, KeyChanges } from './api/key-methods.js';
+export type { CreateKeyOptions, ImportKeyOptions, KeyChanges, RepeatableOptions } from './api/key-methods.js';
 export type { KeyInfo, KeySettings, KeyVersionInfo, PageOptions } from './api/key-types.js';
 export type { CallOptions } from './transport/connection.js';
 export type { TlsOptions } from './transport/endpoint.js';
+export type { TransportName } from './transport/transports.js';

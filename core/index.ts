@@ -42,7 +42,7 @@ export {
   ERR_reason_error_string,
   type ErrorCode,
 } from './errors/reasons.js';
-export { RsaError } from './errors/rsa-error.js';
+export { RsaError, type RsaErrorOptions } from './errors/rsa-error.js';
 export * from './formats/c-functions.js';
 export {
   PEM_read_bio_RSA_PUBKEY as PEM_read_RSA_PUBKEY,
@@ -109,6 +109,7 @@ export {
 export * from './methods/extensions.js';
 export {
   type ProgressCallback,
+  type RawSlot,
   type RSA_METHOD,
   RSA_meth_dup,
   RSA_meth_free,
@@ -119,6 +120,9 @@ export {
   RSA_meth_set_flags,
   RSA_meth_set0_app_data,
   RSA_meth_set1_name,
+  type SlotGetter,
+  type SlotName,
+  type SlotSetter,
   type Slots,
 } from './methods/method.js';
 export { methodByName, registerMethod } from './methods/registry.js';

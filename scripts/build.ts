@@ -18,6 +18,8 @@ await build({
   platform: 'node',
   format: 'esm',
   target: 'node20.19',
+  // With the sources inside, since the package ships none. Node reads them only under --enable-source-maps.
+  sourcemap: true,
   plugins: [directImports],
   logLevel: 'warning',
 });

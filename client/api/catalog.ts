@@ -3,7 +3,9 @@ import { present } from './wire.js';
 
 /** An RSA_METHOD on the server. */
 export interface MethodHandle {
+  /** The name that `methodByName` takes. */
   readonly name: string;
+  /** Its RSA_FLAG_* bits. */
   readonly flags: number;
   /** The slots that it fills. */
   readonly slots: readonly string[];
@@ -13,8 +15,11 @@ export interface MethodHandle {
 
 /** An ENGINE on the server. */
 export interface EngineHandle {
+  /** The id that ENGINE_by_id takes. */
   readonly id: string;
+  /** A description for people. */
   readonly name: string;
+  /** The method that it supplies, if any. */
   readonly method: MethodHandle | null;
   /** After `listEngines`, what an engine that can run in several ways does on this server. */
   readonly status?: string;

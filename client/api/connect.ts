@@ -1,15 +1,19 @@
 import { readFileSync } from 'node:fs';
+import { RsaError } from '../../core/index.js';
 import { fail, invalid, messageOf } from '../../core/internal.js';
 import { DEFAULT_ADDRESS } from '../../proto/index.js';
 import { asDuration, Connection } from '../transport/connection.js';
 import { openEndpoint, type TlsOptions } from '../transport/endpoint.js';
 import { TRANSPORTS, type TransportName } from '../transport/transports.js';
-import { AdminMethods } from './admin-methods.js';
+import { withCallerStack } from './caller-stacks.js';
+import { Calls } from './calls.js';
+import { createClient, type RsadClient } from './client.js';
 
+/** Where the server is, who calls, and how long to wait. */
 export interface ConnectOptions {
   /** HOST:PORT, or several. By default RSAD_ADDRESS (comma-separated), or else 127.0.0.1:7412. */
   address?: string | readonly string[];
-  /** By default, RSAD_TOKEN. */
+  /** The access token. By default, RSAD_TOKEN. */
   token?: string;
   /** By default TLS is on, except to a loopback address, and RSAD_TLS_CA names a file of certificates to trust. */
   tls?: boolean | TlsOptions;
@@ -27,8 +31,6 @@ export interface ConnectOptions {
   signal?: AbortSignal;
 }
 
-export class RsadClient extends AdminMethods {}
-
 function tlsFromEnvironment(): TlsOptions | undefined {
   const path = process.env.RSAD_TLS_CA;
   try {
@@ -38,7 +40,17 @@ function tlsFromEnvironment(): TlsOptions | undefined {
   }
 }
 
-/** Connects and checks the credentials, so that a wrong address or token fails here. */
+/**
+ * Connects and checks the credentials, so that a wrong address or access token fails here.
+ * @throws RSAD_R_UNAVAILABLE if no server answers, RSAD_R_UNAUTHENTICATED, ERR_R_PASSED_INVALID_ARGUMENT for a bad
+ * option.
+ * @example
+ * ```ts
+ * const client = await connect(); // From RSAD_ADDRESS and RSAD_TOKEN.
+ * const { name } = await client.whoAmI();
+ * await client.close();
+ * ```
+ */
 export async function connect(options: ConnectOptions = {}): Promise<RsadClient> {
   const { address = process.env.RSAD_ADDRESS || DEFAULT_ADDRESS, transport = 'auto' } = options;
   const addresses = typeof address === 'string' ? address.split(',').map((item) => item.trim()) : address;
@@ -63,7 +75,7 @@ export async function connect(options: ConnectOptions = {}): Promise<RsadClient>
     await connection.unary('WhoAmI', {}, { signal: options.signal, retryMs: Math.min(settings.retryMs, 500) });
   } catch (error) {
     connection.close();
-    throw error;
+    throw error instanceof RsaError ? withCallerStack(error) : error;
   }
-  return new RsadClient(connection, transport);
+  return createClient(new Calls(connection, transport));
 }

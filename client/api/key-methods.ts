@@ -3,8 +3,8 @@ import { checkKeyFileSize } from '../../core/internal.js';
 import type { Key__Output } from '../../proto/generated/messages.js';
 import type { Request } from '../../proto/index.js';
 import type { Usage } from '../../proto/values.js';
-import { CFunctions } from '../generated/c-functions.js';
 import type { CallOptions } from '../transport/connection.js';
+import type { Calls } from './calls.js';
 import { RsaHandle } from './handle.js';
 import {
   type KeyInfo,
@@ -23,28 +23,35 @@ import {
 } from './key-types.js';
 import * as wire from './wire.js';
 
+/** For a change that is safe to send again. */
 export interface RepeatableOptions extends CallOptions {
   /** Calls with the same id act once. The client makes one up for its own retries. */
   requestId?: string;
 }
 
+/** The size and settings of a new key. */
 export interface CreateKeyOptions extends KeySettings, RepeatableOptions {
-  /** By default, 2048. */
+  /** The size of the modulus. By default, 2048. */
   bits?: number;
-  /** By default, 2. */
+  /** How many primes it has. By default, 2. */
   primes?: number;
 }
 
+/** How to open a key file, and the settings of the key. */
 export interface ImportKeyOptions extends KeySettings, RepeatableOptions {
+  /** For an encrypted file. */
   passphrase?: string | Uint8Array | null;
 }
 
+/** What `updateKey` changes. Whatever is left out stays. */
 export interface KeyChanges {
   /** Labels to add or overwrite. */
   labels?: Record<string, string>;
+  /** The names of labels to remove. */
   removeLabels?: readonly string[];
+  /** Starts or stops serving the public keys at /keys/NAME/jwks.json. */
   jwks?: boolean;
-  /** 0 ends the schedule. */
+  /** How often the server rotates the key. 0 ends the schedule. */
   rotationPeriodSeconds?: number;
   /** Withdraws exportability for good. */
   exportable?: false;
@@ -61,154 +68,224 @@ function handleOf({ key }: { key: Key__Output | null }): RsaHandle {
 }
 
 /** Named keys and their life cycle. */
-export class KeyMethods extends CFunctions {
-  /** Generates a key under a name that is not yet taken. */
-  createKey(name: string, options: CreateKeyOptions = {}): Promise<RsaHandle> {
-    return this.run(async () => {
-      const request = {
-        name: wire.string(name, 'name'),
-        // On the wire 0 means the default, so send something that is refused.
-        bits: options.bits === 0 ? -1 : optional(wire.int, options.bits, 'bits'),
-        primes: optional(wire.int, options.primes, 'primes'),
-        settings: settingsToWire(options),
-        requestId: requestId(options),
-      };
-      return handleOf(await this.connection.unary('CreateKey', request, { ...options, safe: true }));
-    });
-  }
-
-  /** Stores a private or public key, in any format that `readKey` takes. */
-  importKey(name: string, bytes: Uint8Array | string, options: ImportKeyOptions = {}): Promise<RsaHandle> {
-    return this.run(async () => {
-      const request = {
-        name: wire.string(name, 'name'),
-        data: wire.text(bytes, 'bytes'),
-        passphrase: optional(wire.text, options.passphrase, 'passphrase'),
-        settings: settingsToWire(options),
-        requestId: requestId(options),
-      };
-      checkKeyFileSize(request.data);
-      return handleOf(await this.connection.unary('ImportKey', request, { ...options, safe: true }));
-    });
-  }
-
-  /** Names a key that is already in a device: for the pkcs11 engine, by its RFC 7512 URI. For admins only. */
-  adoptKey(name: string, uri: string, options: KeySettings & RepeatableOptions = {}): Promise<RsaHandle> {
-    return this.run(async () => {
-      const request = {
-        name: wire.string(name, 'name'),
-        uri: wire.string(uri, 'uri'),
-        settings: settingsToWire(options),
-        requestId: requestId(options),
-      };
-      return handleOf(await this.connection.unary('AdoptKey', request, { ...options, safe: true }));
-    });
-  }
-
-  /** With no version, the handle follows the primary through rotations. */
-  openKey(name: string, options: CallOptions & { version?: number | null } = {}): Promise<RsaHandle> {
-    return this.run(async () => {
-      const request = { name: wire.string(name, 'name'), version: optional(wire.count, options.version, 'version') };
-      return handleOf(await this.connection.unary('GetKey', request, options));
-    });
-  }
-
-  #onKey<N extends 'GetKey' | 'UpdateKey' | 'RotateKey' | 'DisableKey' | 'EnableKey' | 'DeleteKey' | 'RestoreKey'>(
+export function keyMethods(calls: Calls) {
+  function onKey<
+    N extends 'GetKey' | 'UpdateKey' | 'RotateKey' | 'DisableKey' | 'EnableKey' | 'DeleteKey' | 'RestoreKey',
+  >(
     rpc: N,
     name: string,
     options: (CallOptions & { safe?: boolean }) | undefined,
     fields: () => Request<N> = () => ({}),
   ): Promise<KeyInfo> {
-    return this.run(async () => {
-      const { key } = await this.connection.unary(rpc, { name: wire.string(name, 'name'), ...fields() }, options);
+    return calls.run(async () => {
+      const { key } = await calls.connection.unary(rpc, { name: wire.string(name, 'name'), ...fields() }, options);
       return toKeyInfo(key);
     });
   }
 
-  getKey(name: string, options?: CallOptions): Promise<KeyInfo> {
-    return this.#onKey('GetKey', name, options);
-  }
+  return {
+    /**
+     * Generates a key under a name that is not yet taken.
+     * @throws RSAD_R_KEY_EXISTS, RSAD_R_INVALID_NAME, RSA_R_KEY_SIZE_TOO_SMALL or RSA_R_MODULUS_TOO_LARGE outside the
+     * server's limits.
+     * @example
+     * ```ts
+     * const key = await client.createKey('invoices', { usages: ['sign'] });
+     * const signature = await client.RSA_sign(NID_sha256, digest, key);
+     * signature.length; // 256
+     * ```
+     */
+    createKey(name: string, options: CreateKeyOptions = {}): Promise<RsaHandle> {
+      return calls.run(async () => {
+        const request = {
+          name: wire.string(name, 'name'),
+          // On the wire 0 means the default, so send something that is refused.
+          bits: options.bits === 0 ? -1 : optional(wire.int, options.bits, 'bits'),
+          primes: optional(wire.int, options.primes, 'primes'),
+          settings: settingsToWire(options),
+          requestId: requestId(options),
+        };
+        return handleOf(await calls.connection.unary('CreateKey', request, { ...options, safe: true }));
+      });
+    },
 
-  /** One page, by name. A filtered page may be short or empty before the end. */
-  listKeys(
-    options: PageOptions & { prefix?: string; labels?: Record<string, string> } = {},
-  ): Promise<{ keys: KeyInfo[]; nextPageToken: string | null }> {
-    return this.run(async () => {
-      const filter = {
-        prefix: optional(wire.string, options.prefix, 'prefix'),
-        labels: optional(labelsToWire, options.labels, 'labels'),
-      };
-      const { keys, nextPageToken } = await this.connection.unary(
-        'ListKeys',
-        { ...pageToWire(options), ...filter },
-        options,
-      );
-      return { keys: keys.map(toKeyInfo), nextPageToken: nextPageToken || null };
-    });
-  }
+    /**
+     * Stores a private or public key, in any format that `readKey` takes.
+     * @throws RSAD_R_KEY_EXISTS, RSAD_R_INVALID_NAME, RSAD_R_BAD_KEY_FILE, RSAD_R_NOT_AN_RSA_KEY,
+     * PEM_R_BAD_PASSWORD_READ or PEM_R_BAD_DECRYPT for a missing or wrong passphrase.
+     * @example
+     * ```ts
+     * const { data } = await client.getPublicKey(rsa);
+     * const key = await client.importKey('partner', data);
+     * key.name; // 'partner'
+     * ```
+     */
+    importKey(name: string, bytes: Uint8Array | string, options: ImportKeyOptions = {}): Promise<RsaHandle> {
+      return calls.run(async () => {
+        const request = {
+          name: wire.string(name, 'name'),
+          data: wire.text(bytes, 'bytes'),
+          passphrase: optional(wire.text, options.passphrase, 'passphrase'),
+          settings: settingsToWire(options),
+          requestId: requestId(options),
+        };
+        checkKeyFileSize(request.data);
+        return handleOf(await calls.connection.unary('ImportKey', request, { ...options, safe: true }));
+      });
+    },
 
-  /** One page, newest first. */
-  listKeyVersions(
-    name: string,
-    options: PageOptions = {},
-  ): Promise<{ versions: KeyVersionInfo[]; nextPageToken: string | null }> {
-    return this.run(async () => {
-      const request = { name: wire.string(name, 'name'), ...pageToWire(options) };
-      const { versions, nextPageToken } = await this.connection.unary('ListKeyVersions', request, options);
-      return { versions: versions.map(toVersionInfo), nextPageToken: nextPageToken || null };
-    });
-  }
+    /**
+     * Names a key that is already in a device: for the pkcs11 engine, by its RFC 7512 URI. For admins only.
+     * @throws RSAD_R_KEY_EXISTS, RSAD_R_INVALID_NAME, RSAD_R_PERMISSION_DENIED without the `admin` grant.
+     */
+    adoptKey(name: string, uri: string, options: KeySettings & RepeatableOptions = {}): Promise<RsaHandle> {
+      return calls.run(async () => {
+        const request = {
+          name: wire.string(name, 'name'),
+          uri: wire.string(uri, 'uri'),
+          settings: settingsToWire(options),
+          requestId: requestId(options),
+        };
+        return handleOf(await calls.connection.unary('AdoptKey', request, { ...options, safe: true }));
+      });
+    },
 
-  updateKey(name: string, changes: KeyChanges, options?: CallOptions): Promise<KeyInfo> {
-    return this.#onKey('UpdateKey', name, options, () => ({
-      setLabels: optional(labelsToWire, changes.labels, 'labels'),
-      removeLabels: optional(stringsToWire, changes.removeLabels, 'removeLabels'),
-      jwks: wrapped(optional(wire.boolean, changes.jwks, 'jwks')),
-      rotationPeriodSeconds: wrapped(optional(wire.count, changes.rotationPeriodSeconds, 'rotationPeriodSeconds')),
-      exportable: wrapped(optional(wire.boolean, changes.exportable, 'exportable')),
-      usages: optional(usagesToWire, changes.usages, 'usages'),
-    }));
-  }
+    /**
+     * Gives a handle for operations on a named key. With no version, the handle follows the primary through rotations.
+     * @throws RSAD_R_KEY_NOT_FOUND, RSAD_R_VERSION_NOT_FOUND.
+     */
+    openKey(name: string, options: CallOptions & { version?: number | null } = {}): Promise<RsaHandle> {
+      return calls.run(async () => {
+        const request = { name: wire.string(name, 'name'), version: optional(wire.count, options.version, 'version') };
+        return handleOf(await calls.connection.unary('GetKey', request, options));
+      });
+    },
 
-  /** Makes a new primary version: at once, or with `staged` when every cached JWKS has expired. */
-  rotateKey(name: string, options: RepeatableOptions & { staged?: boolean } = {}): Promise<KeyInfo> {
-    return this.#onKey('RotateKey', name, { ...options, safe: true }, () => ({
-      staged: optional(wire.boolean, options.staged, 'staged'),
-      requestId: requestId(options),
-    }));
-  }
+    /**
+     * A named key's state, settings and primary version.
+     * @throws RSAD_R_KEY_NOT_FOUND.
+     */
+    getKey(name: string, options?: CallOptions): Promise<KeyInfo> {
+      return onKey('GetKey', name, options);
+    },
 
-  /** Takes a version that is older than the primary out of use. `undo` puts it back. */
-  retireKeyVersion(
-    name: string,
-    version: number,
-    options: CallOptions & { undo?: boolean } = {},
-  ): Promise<KeyVersionInfo> {
-    return this.run(async () => {
-      const undo = optional(wire.boolean, options.undo, 'undo');
-      const request = { name: wire.string(name, 'name'), version: wire.count(version, 'version'), undo };
-      return toVersionInfo((await this.connection.unary('RetireKeyVersion', request, options)).version);
-    });
-  }
+    /**
+     * One page of named keys, by name. A filtered page may be short or empty before the end: go on until `nextPageToken`
+     * is null.
+     * @throws Only what any call can: see `RsadClient`.
+     */
+    listKeys(
+      options: PageOptions & { prefix?: string; labels?: Record<string, string> } = {},
+    ): Promise<{ keys: KeyInfo[]; nextPageToken: string | null }> {
+      return calls.run(async () => {
+        const filter = {
+          prefix: optional(wire.string, options.prefix, 'prefix'),
+          labels: optional(labelsToWire, options.labels, 'labels'),
+        };
+        const { keys, nextPageToken } = await calls.connection.unary(
+          'ListKeys',
+          { ...pageToWire(options), ...filter },
+          options,
+        );
+        return { keys: keys.map(toKeyInfo), nextPageToken: nextPageToken || null };
+      });
+    },
 
-  /** Once this resolves, no new operation starts on the key. */
-  disableKey(name: string, options?: CallOptions): Promise<KeyInfo> {
-    return this.#onKey('DisableKey', name, options);
-  }
+    /**
+     * One page of a key's versions, newest first.
+     * @throws RSAD_R_KEY_NOT_FOUND.
+     */
+    listKeyVersions(
+      name: string,
+      options: PageOptions = {},
+    ): Promise<{ versions: KeyVersionInfo[]; nextPageToken: string | null }> {
+      return calls.run(async () => {
+        const request = { name: wire.string(name, 'name'), ...pageToWire(options) };
+        const { versions, nextPageToken } = await calls.connection.unary('ListKeyVersions', request, options);
+        return { versions: versions.map(toVersionInfo), nextPageToken: nextPageToken || null };
+      });
+    },
 
-  enableKey(name: string, options?: CallOptions): Promise<KeyInfo> {
-    return this.#onKey('EnableKey', name, options);
-  }
+    /**
+     * Changes a key's labels and settings.
+     * @throws RSAD_R_CHANGE_NOT_ALLOWED for more usages or exportability, RSAD_R_KEY_NOT_FOUND.
+     */
+    updateKey(name: string, changes: KeyChanges, options?: CallOptions): Promise<KeyInfo> {
+      return onKey('UpdateKey', name, options, () => ({
+        setLabels: optional(labelsToWire, changes.labels, 'labels'),
+        removeLabels: optional(stringsToWire, changes.removeLabels, 'removeLabels'),
+        jwks: wrapped(optional(wire.boolean, changes.jwks, 'jwks')),
+        rotationPeriodSeconds: wrapped(optional(wire.count, changes.rotationPeriodSeconds, 'rotationPeriodSeconds')),
+        exportable: wrapped(optional(wire.boolean, changes.exportable, 'exportable')),
+        usages: optional(usagesToWire, changes.usages, 'usages'),
+      }));
+    },
 
-  /** Stops the key now and destroys it after a waiting period, which only an admin may shorten. */
-  deleteKey(name: string, options: CallOptions & { waitSeconds?: number } = {}): Promise<KeyInfo> {
-    return this.#onKey('DeleteKey', name, options, () => ({
-      waitSeconds: wrapped(optional(wire.count, options.waitSeconds, 'waitSeconds')),
-    }));
-  }
+    /**
+     * Makes a new primary version: at once, or with `staged` when every cached JWKS has expired.
+     * @throws RSAD_R_KEY_NOT_FOUND, RSAD_R_CONFLICT if the key changed meanwhile.
+     * @example
+     * ```ts
+     * await client.createKey('sessions');
+     * const { version } = await client.rotateKey('sessions');
+     * version; // 2
+     * ```
+     */
+    rotateKey(name: string, options: RepeatableOptions & { staged?: boolean } = {}): Promise<KeyInfo> {
+      return onKey('RotateKey', name, { ...options, safe: true }, () => ({
+        staged: optional(wire.boolean, options.staged, 'staged'),
+        requestId: requestId(options),
+      }));
+    },
 
-  /** Undoes `deleteKey` during the waiting period. */
-  restoreKey(name: string, options?: CallOptions): Promise<KeyInfo> {
-    return this.#onKey('RestoreKey', name, options);
-  }
+    /**
+     * Takes a version that is older than the primary out of use. `undo` puts it back.
+     * @throws RSAD_R_VERSION_NOT_FOUND, RSAD_R_CHANGE_NOT_ALLOWED for any other version.
+     */
+    retireKeyVersion(
+      name: string,
+      version: number,
+      options: CallOptions & { undo?: boolean } = {},
+    ): Promise<KeyVersionInfo> {
+      return calls.run(async () => {
+        const undo = optional(wire.boolean, options.undo, 'undo');
+        const request = { name: wire.string(name, 'name'), version: wire.count(version, 'version'), undo };
+        return toVersionInfo((await calls.connection.unary('RetireKeyVersion', request, options)).version);
+      });
+    },
+
+    /**
+     * Stops the key until `enableKey`. Once this resolves, no new operation starts on the key.
+     * @throws RSAD_R_KEY_NOT_FOUND.
+     */
+    disableKey(name: string, options?: CallOptions): Promise<KeyInfo> {
+      return onKey('DisableKey', name, options);
+    },
+
+    /**
+     * Undoes `disableKey`.
+     * @throws RSAD_R_KEY_NOT_FOUND.
+     */
+    enableKey(name: string, options?: CallOptions): Promise<KeyInfo> {
+      return onKey('EnableKey', name, options);
+    },
+
+    /**
+     * Stops the key now and destroys it after a waiting period, which only an admin may shorten.
+     * @throws RSAD_R_KEY_NOT_FOUND.
+     */
+    deleteKey(name: string, options: CallOptions & { waitSeconds?: number } = {}): Promise<KeyInfo> {
+      return onKey('DeleteKey', name, options, () => ({
+        waitSeconds: wrapped(optional(wire.count, options.waitSeconds, 'waitSeconds')),
+      }));
+    },
+
+    /**
+     * Undoes `deleteKey` during the waiting period.
+     * @throws RSAD_R_KEY_NOT_FOUND.
+     */
+    restoreKey(name: string, options?: CallOptions): Promise<KeyInfo> {
+      return onKey('RestoreKey', name, options);
+    },
+  };
 }

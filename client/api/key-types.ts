@@ -19,20 +19,25 @@ import type { CallOptions } from '../transport/connection.js';
 import type { EngineHandle, MethodHandle } from './catalog.js';
 import * as wire from './wire.js';
 
+/** Where a named key runs, and what it may do. */
 export interface KeySettings {
-  /** With neither this nor `engine`, the key gets the server's default. */
+  /** The method that runs it. With neither this nor `engine`, the key gets the server's default. */
   method?: MethodHandle | string | null;
+  /** The engine that runs it, such as 'pkcs11'. */
   engine?: EngineHandle | string | null;
-  /** By default, sign and decrypt. */
+  /** What it may do. By default, sign and decrypt. */
   usages?: readonly Usage[];
-  /** Can be withdrawn later, but never added. */
+  /** Whether the private half may leave the server. Off by default. Can be withdrawn later, but never added. */
   exportable?: boolean;
+  /** Your own names and values, which `listKeys` can filter by. */
   labels?: Record<string, string>;
   /** Serves the public keys, with no authentication, at /keys/NAME/jwks.json. */
   jwks?: boolean;
+  /** How often the server rotates the key. By default it never does. */
   rotationPeriodSeconds?: number;
 }
 
+/** Which page of a list to get. */
 export interface PageOptions extends CallOptions {
   /** 100 by default, and at most 1000. */
   pageSize?: number;
@@ -40,34 +45,55 @@ export interface PageOptions extends CallOptions {
   pageToken?: string | null;
 }
 
+/** One version of a named key: one pair of public and private halves. */
 export interface KeyVersionInfo {
+  /** Its number, from 1. */
   version: number;
+  /** What it is still used for. */
   state: VersionState;
+  /** The size of the modulus. */
   bits: number;
+  /** How many primes the modulus has. */
   primes: number;
+  /** False if only the public half was imported. */
   hasPrivateKey: boolean;
   /** The SHA-256 of the SubjectPublicKeyInfo, in hexadecimal. */
   fingerprint: string;
+  /** Its key id in JWTs and the JWKS. */
   kid: string;
+  /** When it was made or imported. */
   createdAt: Date;
 }
 
 /** A named key. `version`, `bits` and the fields up to `kid` are those of its primary version. */
 export interface KeyInfo extends Omit<KeyVersionInfo, 'state'> {
+  /** The name that `openKey` takes. */
   name: string;
+  /** Whether it runs operations. */
   state: KeyState;
+  /** The newest version, which is ahead of `version` while one is staged. */
   latestVersion: number;
+  /** What it may do. */
   usages: Usage[];
+  /** Whether the private half may leave the server. */
   exportable: boolean;
+  /** The name of the method that runs it. */
   method: string;
+  /** The id of the engine that supplies the method, if any. */
   engine: string | null;
+  /** Its RSA_FLAG_* bits. */
   flags: number;
+  /** Your own names and values. */
   labels: Record<string, string>;
+  /** Whether its public keys are served at /keys/NAME/jwks.json. */
   jwks: boolean;
+  /** How often the server rotates it, or null for never. */
   rotationPeriodSeconds: number | null;
+  /** When the next scheduled rotation is due. */
   rotateAt: Date | null;
   /** When the staged version becomes primary. */
   activateAt: Date | null;
+  /** When a key that is pending deletion is destroyed. */
   deleteAt: Date | null;
 }
 

@@ -22,6 +22,7 @@ import {
 import type { Endpoint } from './endpoint.js';
 import { aborted, closed, fromServiceError, timedOut } from './errors.js';
 
+/** The last argument of every method that calls the server. */
 export interface CallOptions {
   /** Aborting fails the call with RSAD_R_CANCELLED. */
   signal?: AbortSignal;
@@ -93,7 +94,7 @@ export class Connection {
   };
 
   /** How long to wait before trying again, or null if the error is final. `failures` counts from 0. */
-  retryDelay(error: unknown, safe: boolean, failures: number): number | null {
+  retryDelay(error: unknown, { safe, failures }: { safe: boolean; failures: number }): number | null {
     if (!(error instanceof RsaError)) return null;
     if (!error.retryAfterMs && !(safe && error.status === status.UNAVAILABLE)) return null;
     // The jitter keeps callers that failed together from returning together.
@@ -149,7 +150,7 @@ export class Connection {
         if (this.#closed) throw closed();
         // Waiting on a server that went silent does not use up the time for retries.
         patience += Date.now() - sentAt;
-        delay = this.retryDelay(error, safe, failures);
+        delay = this.retryDelay(error, { safe, failures });
         if (delay === null || Date.now() + delay >= Math.min(patience, deadline)) throw error;
       } finally {
         this.#cancellers.delete(cancel);

@@ -6,11 +6,13 @@ import { fail, invalid, messageOf, quote } from '../../core/internal.js';
 import { isLoopback, parseAddress } from '../../proto/address.js';
 import { MAX_MESSAGE_BYTES } from '../../proto/index.js';
 
+/** How to check the server, and how to be known to it by certificate. */
 export interface TlsOptions {
   /** The certificates to trust, as PEM. By default, Node's. */
   ca?: string | Uint8Array;
   /** This client's certificate and key, as PEM, where the server knows it by certificate. */
   cert?: string | Uint8Array;
+  /** The private key of `cert`, as PEM. */
   key?: string | Uint8Array;
   /** The name to expect in the server's certificate. By default, the address's host. */
   serverName?: string;

@@ -108,13 +108,13 @@ export class Merger {
     this.#flushIsDue = true;
     setImmediate(() => {
       this.#flushIsDue = false;
-      this.#sendWhatIsDue(false);
+      this.#sendWhatIsDue({ overdue: false });
       this.#holdTheRest();
     });
   }
 
   /** `overdue` says that the queue has been held for long enough. */
-  #sendWhatIsDue(overdue: boolean): void {
+  #sendWhatIsDue({ overdue }: { overdue: boolean }): void {
     const batchSize = Math.min(Math.ceil((this.#queue.length + this.#sent) / this.#targetRpcs), MAX_BATCH);
     const hopelessBefore = this.#hopelessBefore();
     let taken = 0;
@@ -149,7 +149,7 @@ export class Merger {
     const holds = Math.min(Math.max(this.#rpcs - this.#targetRpcs + 1, 1), MAX_HOLDS);
     this.#hold ??= setTimeout(() => {
       this.#hold = undefined;
-      this.#sendWhatIsDue(true);
+      this.#sendWhatIsDue({ overdue: true });
       this.#holdTheRest();
     }, holds * HOLD_MS);
   }
@@ -191,9 +191,9 @@ export class Merger {
         if (result.failure) this.#retry(call, fromFailure(result.failure));
         else call.succeed(result);
       },
-      fail: (index, error, retried) => {
+      fail: (index, error, outcome) => {
         const call = takeBack(index);
-        if (retried) call.fail(error);
+        if (outcome === 'final') call.fail(error);
         else this.#retry(call, error);
       },
     });
@@ -203,7 +203,7 @@ export class Merger {
   #retry(call: PendingCall, error: unknown): void {
     const now = Date.now();
     call.patience ||= Math.min(now + this.#connection.retryMs, call.deadline);
-    const delay = this.#connection.retryDelay(error, true, call.failures);
+    const delay = this.#connection.retryDelay(error, { safe: true, failures: call.failures });
     call.failures++;
     if (call.ended || delay === null || now + delay >= call.patience) {
       call.fail(error);

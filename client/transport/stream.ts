@@ -119,7 +119,7 @@ class OpenStream {
     clearTimeout(this.#timer);
     this.#timer = undefined;
     for (const { shipment, answered } of this.#waiting)
-      for (const [index, isAnswered] of answered.entries()) if (!isAnswered) shipment.fail(index, error, false);
+      for (const [index, isAnswered] of answered.entries()) if (!isAnswered) shipment.fail(index, error, 'may-retry');
     this.#waiting.clear();
   }
 }

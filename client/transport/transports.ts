@@ -13,14 +13,14 @@ export interface Shipment {
   /** Aborted once nobody waits for any of the operations. */
   signal: AbortSignal | undefined;
   answer(index: number, result: Result): void;
-  /** `retried` says that the connection has already retried as far as it may. */
-  fail(index: number, error: unknown, retried: boolean): void;
+  /** `final` says that the connection has already retried as far as it may. */
+  fail(index: number, error: unknown, outcome: 'final' | 'may-retry'): void;
 }
 
 export type Transport = (shipment: Shipment) => void;
 
 function failAll({ operations, fail }: Shipment, error: unknown): void {
-  for (let index = 0; index < operations.length; index++) fail(index, error, true);
+  for (let index = 0; index < operations.length; index++) fail(index, error, 'final');
 }
 
 function batchTransport(connection: Connection): Transport {
@@ -66,7 +66,7 @@ function partOf(shipment: Shipment, indexes: number[], timeoutMs: number): Shipm
     timeoutMs,
     signal: undefined,
     answer: (i, result) => shipment.answer(indexes[i] as number, result),
-    fail: (i, error, retried) => shipment.fail(indexes[i] as number, error, retried),
+    fail: (i, error, outcome) => shipment.fail(indexes[i] as number, error, outcome),
   };
 }
 
@@ -83,7 +83,7 @@ function autoTransport(connection: Connection): Transport {
     const fail = (index: number, error: unknown): void => {
       const timeoutMs = shipment.timeoutMs - (Date.now() - now);
       if (timeoutMs <= 0) {
-        shipment.fail(index, error, true);
+        shipment.fail(index, error, 'final');
         return;
       }
       failed.push(index);
@@ -98,10 +98,11 @@ function autoTransport(connection: Connection): Transport {
   };
 }
 
-export const TRANSPORTS = {
+export const TRANSPORTS: Record<TransportName, (connection: Connection) => Transport> = {
   auto: autoTransport,
   batch: batchTransport,
   stream: streamTransport,
   unary: unaryTransport,
 };
-export type TransportName = keyof typeof TRANSPORTS;
+/** How operations travel: in Batch calls, on streams, one call each, or (`auto`) as suits the load. */
+export type TransportName = 'auto' | 'batch' | 'stream' | 'unary';

@@ -1,6 +1,7 @@
 // Which engine new keys get. As in libcrypto: the one last made default, else the first registered that initialises.
 import { callIgnoringFailure } from '../util/callbacks.js';
 import {
+  checkEngine,
   type ENGINE,
   ENGINE_get_RSA,
   ENGINE_init,
@@ -43,7 +44,11 @@ export function defaultEngine(): ENGINE | null {
   return current;
 }
 
-/** An engine with no RSA method is ignored. */
+/**
+ * Offers the engine to later keys: the first registered that initialises beats the default method. An engine with no
+ * RSA method is ignored.
+ * @throws ENGINE_R_NO_REFERENCE if the engine was freed.
+ */
 export function ENGINE_register_RSA(engine: ENGINE): void {
   if (!ENGINE_get_RSA(engine)) return;
   if (registered.includes(engine)) registered.splice(registered.indexOf(engine), 1);
@@ -52,9 +57,12 @@ export function ENGINE_register_RSA(engine: ENGINE): void {
   searched = false;
 }
 
-/** Keys that already use the engine keep it. */
+/**
+ * Withdraws the engine from later keys. Keys that already use the engine keep it.
+ * @throws ENGINE_R_NO_REFERENCE if the engine was freed.
+ */
 export function ENGINE_unregister_RSA(engine: ENGINE): void {
-  ENGINE_get_RSA(engine);
+  checkEngine(engine);
   if (!registered.includes(engine)) return;
   registered.splice(registered.indexOf(engine), 1);
   searched = false;
@@ -62,7 +70,10 @@ export function ENGINE_unregister_RSA(engine: ENGINE): void {
   releaseEngine(engine);
 }
 
-/** Registers and initialises the engine. It then beats the default method and every other registered engine. */
+/**
+ * Registers and initialises the engine. It then beats the default method and every other registered engine.
+ * @throws ENGINE_R_INIT_FAILED if its init function throws.
+ */
 export function ENGINE_set_default_RSA(engine: ENGINE): void {
   if (!ENGINE_get_RSA(engine)) return;
   ENGINE_register_RSA(engine);
@@ -71,7 +82,9 @@ export function ENGINE_set_default_RSA(engine: ENGINE): void {
   searched = true;
 }
 
-/** Gives the caller a functional reference, for ENGINE_finish. */
+/**
+ * The engine that new keys get, or null. Gives the caller a functional reference, for ENGINE_finish. It never fails.
+ */
 export function ENGINE_get_default_RSA(): ENGINE | null {
   const engine = defaultEngine();
   if (engine) ENGINE_init(engine);

@@ -49,19 +49,22 @@ export function fail(code: ErrorCode, detail?: string, ...then: ErrorCode[]): ne
   throw record(rsaError(code, detail, ...then));
 }
 
-/** Removes and returns the oldest queued error, or 0. */
+/** Removes and returns the oldest error on this thread's queue, or 0. The queue keeps the newest 15. It never fails. */
 export function ERR_get_error(): number {
   return errorQueue.shift();
 }
 
+/** The oldest queued error, or 0. It stays on the queue. It never fails. */
 export function ERR_peek_error(): number {
   return errorQueue.first();
 }
 
+/** The newest queued error, or 0. It stays on the queue. It never fails. */
 export function ERR_peek_last_error(): number {
   return errorQueue.last();
 }
 
+/** Empties this thread's error queue. It never fails. */
 export function ERR_clear_error(): void {
   errorQueue.clear();
 }

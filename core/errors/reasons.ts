@@ -118,6 +118,7 @@ const REASONS = {
 } as const;
 
 type Libraries = typeof REASONS;
+/** The name of a failure's cause. docs/reference/errors.md gives each one's meaning. */
 export type ErrorCode = { [Lib in keyof Libraries]: keyof Libraries[Lib] }[keyof Libraries];
 
 const LIBRARY_NAMES: Record<number, string> = {
@@ -153,23 +154,28 @@ export function reasonText(code: string): string {
     .toLowerCase();
 }
 
+/** The ERR_LIB_* part of a number from ERR_get_error. It never fails. */
 export function ERR_GET_LIB(error: number): number {
   return (error >>> LIB_SHIFT) & 0xff;
 }
 
+/** The reason part of a number from ERR_get_error. It never fails. */
 export function ERR_GET_REASON(error: number): number {
   return error & ((1 << LIB_SHIFT) - 1);
 }
 
+/** The name of an error's library, or null for an unknown one. It never fails. */
 export function ERR_lib_error_string(error: number): string | null {
   return LIBRARY_NAMES[ERR_GET_LIB(error)] ?? null;
 }
 
+/** An error's reason in words, or null for an unknown one. It never fails. */
 export function ERR_reason_error_string(error: number): string | null {
   const code = codeByPacked.get(error);
   return code ? reasonText(code) : null;
 }
 
+/** An error as OpenSSL prints it, such as `error:02000068:rsa routines::bad signature`. It never fails. */
 export function ERR_error_string(error: number): string {
   const hex = error.toString(16).toUpperCase().padStart(8, '0');
   const lib = ERR_lib_error_string(error) ?? `lib(${ERR_GET_LIB(error)})`;

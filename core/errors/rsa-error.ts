@@ -1,6 +1,8 @@
 import { ERR_GET_LIB, ERR_GET_REASON, type ErrorCode, pack, reasonText } from './reasons.js';
 
+/** What an RsaError may be given besides its code and message. */
 export interface RsaErrorOptions {
+  /** What was thrown underneath, as for any Error. */
   cause?: unknown;
   /** @internal The packed errors to queue, where there are more than the code's own. */
   errors?: readonly number[];
@@ -10,7 +12,17 @@ export interface RsaErrorOptions {
   retryAfterMs?: number;
 }
 
-/** The one error that `core` and the client throw. */
+/**
+ * The one error that `core` and the client throw. Test its `code`: the wording of the message may change. Besides the
+ * codes that a function names, a wrong type of argument gives ERR_R_PASSED_INVALID_ARGUMENT, a freed key
+ * RSAD_R_KEY_FREED, and a slot or callback that throws RSAD_R_METHOD_FAILED.
+ * @example
+ * ```ts
+ * const error = new RsaError('RSA_R_BAD_SIGNATURE');
+ * error.code; // 'RSA_R_BAD_SIGNATURE'
+ * error.reason; // 104
+ * ```
+ */
 export class RsaError extends Error {
   override readonly name = 'RsaError';
   /** OpenSSL's name for the cause, or an RSAD_R_* name where OpenSSL has none. */

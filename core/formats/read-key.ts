@@ -6,7 +6,9 @@ import { asBytes, asPassphrase, orNull } from '../util/arguments.js';
 import { checkKeyFileSize } from '../util/limits.js';
 import { detectKey } from './detect.js';
 
+/** How `readKey` opens a file. */
 export interface ReadKeyOptions {
+  /** For an encrypted file. It is ignored for any other. */
   passphrase?: string | Uint8Array | null;
 }
 
@@ -25,7 +27,18 @@ export function withCrt(material: Material): Material {
   return material.d === null || hasCrt(material) ? material : { ...completeKey(material), pssOnly: material.pssOnly };
 }
 
-/** Reads a private or public key, detecting its format. It does not check the key: RSA_check_key does. */
+/**
+ * Reads a private or public key from PEM, DER, JWK, OpenSSH, PKCS #12 or a certificate, detecting the format. It does
+ * not check the key: RSA_check_key does.
+ * @throws PEM_R_BAD_PASSWORD_READ or PEM_R_BAD_DECRYPT for a missing or wrong passphrase,
+ * PEM_R_UNSUPPORTED_ENCRYPTION, RSAD_R_NOT_AN_RSA_KEY, RSAD_R_BAD_KEY_FILE for damaged input, RSAD_R_INPUT_TOO_LARGE
+ * past a size limit.
+ * @example
+ * ```ts
+ * const publicKey = readKey(PEM_write_bio_RSA_PUBKEY(rsa));
+ * RSA_bits(publicKey); // 2048
+ * ```
+ */
 export function readKey(bytes: Uint8Array | string, options: ReadKeyOptions | null = null): RSA {
   return keyFrom(withCrt(readMaterial(bytes, options?.passphrase)));
 }

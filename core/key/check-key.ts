@@ -25,7 +25,9 @@ function checkPrivate(material: Material, primality: (value: bigint) => boolean)
   if ([n, ...primes].some((value) => bitLength(value) > OPENSSL_RSA_MAX_MODULUS_BITS)) fail('RSA_R_MODULUS_TOO_LARGE');
 
   const faults: ErrorCode[] = [];
-  const expect = (holds: boolean, code: ErrorCode): unknown => holds || faults.push(code);
+  const expect = (holds: boolean, code: ErrorCode): void => {
+    if (!holds) faults.push(code);
+  };
   expect(isGoodExponent(e), 'RSA_R_BAD_E_VALUE');
   expect(primality(p), 'RSA_R_P_NOT_PRIME');
   expect(primality(q), 'RSA_R_Q_NOT_PRIME');
@@ -51,7 +53,11 @@ function checkPrivate(material: Material, primality: (value: bigint) => boolean)
   if (first) fail(first, rest.length ? `also ${rest.map(reasonText).join(', ')}` : undefined, ...rest);
 }
 
-/** Returns if the key is sound. Otherwise it throws the first fault, and queues them all. */
+/**
+ * Checks that a private key's numbers are sound, primality included, and returns if so.
+ * @throws The first fault, such as RSA_R_P_NOT_PRIME, and queues them all. RSA_R_VALUE_MISSING without n, e, d, p and
+ * q.
+ */
 export function RSA_check_key(rsa: RSA): void {
   checkPrivate(keyState(rsa).material, isPrime);
 }

@@ -8,10 +8,9 @@ import type { ExtraPrime, Material } from './material.js';
 import { modulusOf } from './modulus.js';
 
 type Component = Exclude<keyof Material, 'extra' | 'pssOnly' | 'reference' | 'rejectionKey'>;
-type Nullable = bigint | null;
 
 /** Null keeps the old value, so nothing can be unset. Every component but d must end up set. */
-export function withComponents(old: Material, values: Partial<Record<Component, Nullable>>): Material {
+export function withComponents(old: Material, values: Partial<Record<Component, bigint | null>>): Material {
   const material = { ...old };
   for (const name of Object.keys(values) as Component[]) {
     material[name] = orNull(asBignum, values[name], name) ?? material[name];
@@ -20,20 +19,32 @@ export function withComponents(old: Material, values: Partial<Record<Component, 
   return material;
 }
 
-function assign(rsa: RSA, values: Partial<Record<Component, Nullable>>): void {
+function assign(rsa: RSA, values: Partial<Record<Component, bigint | null>>): void {
   const state = keyState(rsa);
   state.material = withComponents(state.material, values);
 }
 
-export function RSA_set0_key(rsa: RSA, n: Nullable, e: Nullable, d: Nullable = null): void {
+/**
+ * Sets n, e and d. Null keeps a value. Nothing checks the numbers until RSA_check_key or an operation.
+ * @throws RSA_R_VALUE_MISSING if n or e would stay unset.
+ */
+export function RSA_set0_key(rsa: RSA, n: bigint | null, e: bigint | null, d: bigint | null = null): void {
   assign(rsa, { n, e, d });
 }
 
-export function RSA_set0_factors(rsa: RSA, p: Nullable, q: Nullable): void {
+/**
+ * Sets the primes p and q. Null keeps a value.
+ * @throws RSA_R_VALUE_MISSING if either would stay unset.
+ */
+export function RSA_set0_factors(rsa: RSA, p: bigint | null, q: bigint | null): void {
   assign(rsa, { p, q });
 }
 
-export function RSA_set0_crt_params(rsa: RSA, dmp1: Nullable, dmq1: Nullable, iqmp: Nullable): void {
+/**
+ * Sets d mod (p - 1), d mod (q - 1) and the inverse of q mod p. Null keeps a value.
+ * @throws RSA_R_VALUE_MISSING if any would stay unset.
+ */
+export function RSA_set0_crt_params(rsa: RSA, dmp1: bigint | null, dmq1: bigint | null, iqmp: bigint | null): void {
   assign(rsa, { dmp1, dmq1, iqmp });
 }
 
@@ -41,7 +52,9 @@ export function RSA_set0_crt_params(rsa: RSA, dmp1: Nullable, dmq1: Nullable, iq
 const MAX_TRIPLETS = 16;
 
 export function withExtraPrimes(old: Material, primes: bigint[], exps: bigint[], coeffs: bigint[]): Material {
-  const [r, d, t] = [asBignums(primes, 'primes'), asBignums(exps, 'exps'), asBignums(coeffs, 'coeffs')];
+  const r = asBignums(primes, 'primes');
+  const d = asBignums(exps, 'exps');
+  const t = asBignums(coeffs, 'coeffs');
   if (r.length === 0 || r.length > MAX_TRIPLETS || d.length !== r.length || t.length !== r.length) {
     invalid('primes, exps and coeffs', `of one length, from 1 to ${MAX_TRIPLETS}`);
   }
@@ -49,27 +62,47 @@ export function withExtraPrimes(old: Material, primes: bigint[], exps: bigint[],
   return { ...old, extra: r.map((prime, i) => ({ r: prime, d: d[i] as bigint, t: t[i] as bigint })) };
 }
 
-/** Replaces all primes after p and q, with their exponents and coefficients. */
+/**
+ * Replaces all primes after p and q, with their exponents and coefficients.
+ * @throws RSA_R_VALUE_MISSING before p and q are set, ERR_R_PASSED_INVALID_ARGUMENT unless the lists have one length,
+ * from 1 to 16.
+ */
 export function RSA_set0_multi_prime_params(rsa: RSA, primes: bigint[], exps: bigint[], coeffs: bigint[]): void {
   const state = keyState(rsa);
   state.material = withExtraPrimes(state.material, primes, exps, coeffs);
 }
 
-export function RSA_get0_key(rsa: RSA): { n: Nullable; e: Nullable; d: Nullable } {
+/**
+ * The modulus and both exponents, each null if unset. d is secret.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
+export function RSA_get0_key(rsa: RSA): { n: bigint | null; e: bigint | null; d: bigint | null } {
   const { n, e, d } = keyState(rsa).material;
   return { n, e, d };
 }
 
-export function RSA_get0_factors(rsa: RSA): { p: Nullable; q: Nullable } {
+/**
+ * The secret primes p and q, each null if unset.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
+export function RSA_get0_factors(rsa: RSA): { p: bigint | null; q: bigint | null } {
   const { p, q } = keyState(rsa).material;
   return { p, q };
 }
 
-export function RSA_get0_crt_params(rsa: RSA): { dmp1: Nullable; dmq1: Nullable; iqmp: Nullable } {
+/**
+ * The secret CRT values of p and q, each null if unset.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
+export function RSA_get0_crt_params(rsa: RSA): { dmp1: bigint | null; dmq1: bigint | null; iqmp: bigint | null } {
   const { dmp1, dmq1, iqmp } = keyState(rsa).material;
   return { dmp1, dmq1, iqmp };
 }
 
+/**
+ * The number of primes after p and q.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
 export function RSA_get_multi_prime_extra_count(rsa: RSA): number {
   return keyState(rsa).material.extra.length;
 }
@@ -79,30 +112,51 @@ export function extraPrimes({ extra }: Material): readonly ExtraPrime[] {
   return extra;
 }
 
-/** The primes after p and q. As in libcrypto, it fails for a two-prime key. */
+/**
+ * The secret primes after p and q.
+ * @throws RSA_R_VALUE_MISSING for a two-prime key, as in libcrypto.
+ */
 export function RSA_get0_multi_prime_factors(rsa: RSA): bigint[] {
   return extraPrimes(keyState(rsa).material).map(({ r }) => r);
 }
 
+/**
+ * The secret CRT values of the primes after p and q.
+ * @throws RSA_R_VALUE_MISSING for a two-prime key.
+ */
 export function RSA_get0_multi_prime_crt_params(rsa: RSA): { exps: bigint[]; coeffs: bigint[] } {
   const extra = extraPrimes(keyState(rsa).material);
   return { exps: extra.map(({ d }) => d), coeffs: extra.map(({ t }) => t) };
 }
 
+/**
+ * RSA_ASN1_VERSION_MULTI for a key of more than two primes, else RSA_ASN1_VERSION_DEFAULT.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
 export function RSA_get_version(rsa: RSA): number {
   return RSA_get_multi_prime_extra_count(rsa) > 0 ? RSA_ASN1_VERSION_MULTI : RSA_ASN1_VERSION_DEFAULT;
 }
 
+/**
+ * The length of the modulus, in bits.
+ * @throws RSA_R_VALUE_MISSING for an empty key.
+ */
 export function RSA_bits(rsa: RSA): number {
   return modulusOf(keyState(rsa).material).bits;
 }
 
-/** The length of a signature or ciphertext, in bytes. */
+/**
+ * The length of a signature or ciphertext, in bytes.
+ * @throws RSA_R_VALUE_MISSING for an empty key.
+ */
 export function RSA_size(rsa: RSA): number {
   return modulusOf(keyState(rsa).material).k;
 }
 
-/** The primes after p and q with their CRT values: the name that one manual gives the two getters above. */
+/**
+ * The secret primes after p and q, with their CRT values.
+ * @throws RSA_R_VALUE_MISSING for a two-prime key.
+ */
 export function RSA_get0_multi_prime_params(rsa: RSA): { primes: bigint[]; exps: bigint[]; coeffs: bigint[] } {
   return { primes: RSA_get0_multi_prime_factors(rsa), ...RSA_get0_multi_prime_crt_params(rsa) };
 }

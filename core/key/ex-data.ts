@@ -3,7 +3,7 @@ import { asExIndex, asFunction, invalid, MAX_EX_INDEX, orNull } from '../util/ar
 import { callIgnoringFailure, callUser } from '../util/callbacks.js';
 import { keyState, type RSA } from './key.js';
 
-/** A key's application data. A map, so that a large index costs no memory. */
+/** A key's application data, as its callbacks see it. Read it with CRYPTO_get_ex_data. */
 export class CRYPTO_EX_DATA {
   readonly #values = new Map<number, unknown>();
 
@@ -16,7 +16,7 @@ export class CRYPTO_EX_DATA {
 
 export const exValues: (ad: CRYPTO_EX_DATA) => Map<number, unknown> = CRYPTO_EX_DATA.valuesOf;
 
-/** CRYPTO_EX_new and CRYPTO_EX_free. */
+/** CRYPTO_EX_new and CRYPTO_EX_free: runs for one index as a key is made or freed. `ptr` is the value there. */
 export type ExCallback = (
   parent: RSA,
   ptr: unknown,
@@ -58,6 +58,7 @@ export function setIndexAllocator(allocator: (name: string | null) => number): v
 /**
  * Reserves an index, from 1 up. A name in place of `argl` gives the same index on every call, and in a server the
  * index that clients get for that name; the callbacks are then those of the first call.
+ * @throws RSAD_R_QUOTA_EXCEEDED when every index is taken.
  */
 export function RSA_get_ex_new_index(
   argl: number | string = 0,
@@ -82,28 +83,50 @@ export function RSA_get_ex_new_index(
   return idx;
 }
 
-/** Null for an index that is unset or out of range. */
+/**
+ * The value at an index. Null for an index that is unset or out of range.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT if `ad` is not a CRYPTO_EX_DATA.
+ */
 export function CRYPTO_get_ex_data(ad: CRYPTO_EX_DATA, idx: number): unknown {
   return exValues(ad).get(idx) ?? null;
 }
 
-/** The index need not be reserved. The old value gets no free callback. */
+/**
+ * Stores a value at an index. The index need not be reserved. The old value gets no free callback.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT for an index outside 0 to 2^20 - 1.
+ */
 export function CRYPTO_set_ex_data(ad: CRYPTO_EX_DATA, idx: number, value: unknown): void {
   exValues(ad).set(asExIndex(idx), value ?? null);
 }
 
+/**
+ * The value stored with the key at an index, or null.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
 export function RSA_get_ex_data(rsa: RSA, idx: number): unknown {
   return CRYPTO_get_ex_data(keyState(rsa).exData, idx);
 }
 
+/**
+ * Stores any value with the key, at an index from RSA_get_ex_new_index.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT for an index outside 0 to 2^20 - 1.
+ */
 export function RSA_set_ex_data(rsa: RSA, idx: number, value: unknown): void {
   CRYPTO_set_ex_data(keyState(rsa).exData, idx, value);
 }
 
+/**
+ * RSA_get_ex_data at index 0.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
 export function RSA_get_app_data(rsa: RSA): unknown {
   return RSA_get_ex_data(rsa, 0);
 }
 
+/**
+ * RSA_set_ex_data at index 0.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
 export function RSA_set_app_data(rsa: RSA, value: unknown): void {
   RSA_set_ex_data(rsa, 0, value);
 }

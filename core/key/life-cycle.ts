@@ -1,6 +1,7 @@
 // Making, freeing and copying keys, and changing their method, with callbacks in libcrypto's order.
 
 import {
+  checkEngine,
   describeEngine,
   type ENGINE,
   ENGINE_get_RSA,
@@ -11,13 +12,13 @@ import {
 import { defaultEngine } from '../engines/engine-table.js';
 import { fail } from '../errors/error-queue.js';
 import { RSA_get_default_method, RSA_PKCS1_OpenSSL } from '../methods/defaults.js';
-import { describeSlot, methodState, type RSA_METHOD } from '../methods/method.js';
+import { checkMethod, describeSlot, methodState, type RSA_METHOD } from '../methods/method.js';
 import { callIgnoringFailure, callSync, failFrom } from '../util/callbacks.js';
 import { RSA_FLAG_NON_FIPS_ALLOW, RSA_FLAG_TYPE_RSASSAPSS } from '../util/constants.js';
 import { CRYPTO_EX_DATA, copyExData, exValues, runFreeCallbacks, runNewCallbacks } from './ex-data.js';
 import { type KeyState, keyState, RSA } from './key.js';
 import { EMPTY, isPrivate, type Material, publicHalf } from './material.js';
-import { modulusOf } from './modulus.js';
+import { checkNotEmpty } from './modulus.js';
 
 /** What runs a key's operations: an engine's method, or a method alone. */
 export type Implementation = { engine: ENGINE } | { method: RSA_METHOD };
@@ -95,22 +96,37 @@ export function keyFrom(material: Material, implementation: Implementation = def
   return rsa;
 }
 
+/**
+ * Makes an empty key on the default engine or method. Generate it or set its numbers, and end with RSA_free.
+ * @throws ERR_R_ENGINE_LIB if the engine does not start, ERR_R_INIT_FAIL if the method's init throws.
+ */
 export function RSA_new(): RSA {
   return newKey(defaultImplementation());
 }
 
-/** With null: the default engine if there is one, else the default method. */
+/**
+ * Makes an empty key on an engine's method. With null: the default engine if there is one, else the default method.
+ * @throws ERR_R_ENGINE_LIB if the engine does not start or has no method, ERR_R_INIT_FAIL if the method's init throws.
+ */
 export function RSA_new_method(engine: ENGINE | null): RSA {
   if (engine === null || engine === undefined) return RSA_new();
-  ENGINE_get_RSA(engine);
+  checkEngine(engine);
   return newKey({ engine });
 }
 
+/**
+ * Takes another reference to the key, for RSA_free.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
 export function RSA_up_ref(rsa: RSA): void {
   keyState(rsa).references++;
 }
 
-/** Drops a reference. The last one runs the method's finish, releases the engine, and runs ex_data's free callbacks. */
+/**
+ * Drops a reference. The last one runs the method's finish, releases the engine, and runs ex_data's free callbacks.
+ * Null is ignored.
+ * @throws RSAD_R_KEY_FREED if the last was already dropped.
+ */
 export function RSA_free(rsa: RSA | null): void {
   if (rsa === null || rsa === undefined) return;
   const state = keyState(rsa);
@@ -126,7 +142,8 @@ export function setImplementation(rsa: RSA, implementation: Implementation): voi
   const { method, engine, flags } = state;
   if (state.material.reference !== undefined) {
     const target = 'method' in implementation ? implementation.method : ENGINE_get_RSA(implementation.engine);
-    const [from, to] = [methodState(method).extensions.storage, target && methodState(target).extensions.storage];
+    const from = methodState(method).extensions.storage;
+    const to = target && methodState(target).extensions.storage;
     if (!to || (from && from !== to))
       fail('RSAD_R_KEY_NOT_EXPORTABLE', 'its private half is in a device, which does not give it up to another method');
   }
@@ -148,36 +165,58 @@ export function setImplementation(rsa: RSA, implementation: Implementation): voi
   }
 }
 
-/** Runs the old method's finish, releases the engine, and runs the new method's init. It copies no flags. */
+/**
+ * Moves the key to another method. Runs the old method's finish, releases the engine, and runs the new method's init.
+ * It copies no flags.
+ * @throws ERR_R_INIT_FAIL if that init throws, which leaves the key on its old method. RSAD_R_KEY_NOT_EXPORTABLE for a
+ * key in a device.
+ */
 export function RSA_set_method(rsa: RSA, meth: RSA_METHOD): void {
-  methodState(meth);
+  checkMethod(meth);
   setImplementation(rsa, { method: meth });
 }
 
+/**
+ * The method that runs the key's operations.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
 export function RSA_get_method(rsa: RSA): RSA_METHOD {
   return keyState(rsa).method;
 }
 
+/**
+ * The engine that supplied the key's method, or null. It takes no reference.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
 export function RSA_get0_engine(rsa: RSA): ENGINE | null {
   return keyState(rsa).engine;
 }
 
-/** A new key with the same n and e, on the default method, with no ex_data. */
+/**
+ * A new key with the same n and e, on the default method, with no ex_data.
+ * @throws RSA_R_VALUE_MISSING for an empty key.
+ */
 export function RSAPublicKey_dup(rsa: RSA): RSA {
   const { material } = keyState(rsa);
-  modulusOf(material);
+  checkNotEmpty(material);
   return keyFrom(publicHalf(material));
 }
 
-/** A new key with the same numbers, on the default method, with no ex_data. */
+/**
+ * A new key with the same numbers, on the default method, with no ex_data.
+ * @throws RSA_R_MISSING_PRIVATE_KEY for a public key, RSA_R_VALUE_MISSING for an empty key.
+ */
 export function RSAPrivateKey_dup(rsa: RSA): RSA {
   const { material } = keyState(rsa);
-  modulusOf(material);
+  checkNotEmpty(material);
   if (!isPrivate(material)) fail('RSA_R_MISSING_PRIVATE_KEY', 'this is a public key');
   return keyFrom(material);
 }
 
-/** A copy with the key's flags and ex_data: the one copy that runs the dup callbacks. It takes the RSA itself. */
+/**
+ * A copy with the key's flags and ex_data: the one copy that runs the dup callbacks. It takes the RSA itself.
+ * @throws RSA_R_RSA_OPERATIONS_NOT_SUPPORTED unless the key is on the built-in method, with no engine.
+ */
 export function EVP_PKEY_dup(rsa: RSA): RSA {
   const { material, method, engine, flags, exData } = keyState(rsa);
   if (engine || method !== RSA_PKCS1_OpenSSL()) {

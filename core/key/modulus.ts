@@ -13,8 +13,16 @@ export interface Modulus {
   readonly bytes: Buffer;
 }
 
-export const modulusOf: (material: Material) => Modulus = cachedOnMaterial(({ n, e }) => {
-  if (n === null || e === null) fail('RSA_R_VALUE_MISSING', 'the key is empty; generate it or set n and e first');
+/** Refuses a key that lacks n or e. */
+export function checkNotEmpty(material: Material): asserts material is Material & { n: bigint; e: bigint } {
+  if (material.n === null || material.e === null) {
+    fail('RSA_R_VALUE_MISSING', 'the key is empty; generate it or set n and e first');
+  }
+}
+
+export const modulusOf: (material: Material) => Modulus = cachedOnMaterial((material) => {
+  checkNotEmpty(material);
+  const { n, e } = material;
   const bytes = toBytes(n);
   return { n, e, bits: bitLength(n), k: bytes.length, bytes };
 });

@@ -3,7 +3,7 @@
 
 import { keyState, type RSA } from '../key/key.js';
 import { publicHalf } from '../key/material.js';
-import { modulusOf } from '../key/modulus.js';
+import { checkNotEmpty } from '../key/modulus.js';
 import { rejectionKeyToKeep } from '../key/rejection-key.js';
 import { asString, invalid } from '../util/arguments.js';
 import { RSA_FLAG_EXT_PKEY } from '../util/constants.js';
@@ -21,6 +21,10 @@ export interface KeyStorage {
   list(): { reference: string; createdAt: number }[];
 }
 
+/**
+ * What a method for an HSM or an accelerator may add to OpenSSL's slots. Each part is synchronous, and fails by
+ * throwing.
+ */
 export interface MethodExtensions {
   /** block ^ d mod n, on bytes. A copy of the built-in method pads over it, and checks its result. */
   privateOperation?(block: Buffer, rsa: RSA, purpose: 'sign' | 'decrypt'): Uint8Array;
@@ -41,27 +45,36 @@ export interface MethodExtensions {
     rsa: RSA,
     parameters: { md: number; mgf1Md: number; label: Uint8Array },
   ): Uint8Array | 'invalid' | 'unsupported';
+  /** Lets a server keep its keys in the method's device. */
   storage?: KeyStorage;
 }
 
-/** RSA_meth_dup copies them. */
+/**
+ * Replaces the method's extensions. RSA_meth_dup copies them.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT for the built-in method, which is read-only.
+ */
 export function setMethodExtensions(meth: RSA_METHOD, extensions: MethodExtensions): void {
   if (typeof extensions !== 'object' || extensions === null) invalid('extensions', 'an object');
   editable(meth).extensions = { ...extensions };
 }
 
 /**
- * Says that the private half now lives in a device: the key forgets its private numbers and gets RSA_FLAG_EXT_PKEY.
- * A server stores the reference with the key's version. Unlike ex_data, no client can set it.
+ * Says that the private half now lives in a device: the key forgets its private numbers and gets RSA_FLAG_EXT_PKEY. A
+ * server stores the reference with the key's version. Unlike ex_data, no client can set it.
+ * @throws RSA_R_VALUE_MISSING for an empty key.
  */
 export function setKeyReference(rsa: RSA, reference: string): void {
   const state = keyState(rsa);
-  modulusOf(state.material);
+  checkNotEmpty(state.material);
   const rejectionKey = rejectionKeyToKeep(state.material);
   state.material = { ...publicHalf(state.material), reference: asString(reference, 'reference'), rejectionKey };
   state.flags |= RSA_FLAG_EXT_PKEY;
 }
 
+/**
+ * What `setKeyReference` stored, or null for a software key.
+ * @throws RSAD_R_KEY_FREED if the key was freed.
+ */
 export function getKeyReference(rsa: RSA): string | null {
   return keyState(rsa).material.reference ?? null;
 }

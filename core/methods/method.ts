@@ -1,7 +1,7 @@
 import { fail } from '../errors/error-queue.js';
 import { quote } from '../errors/rsa-error.js';
 import type { RSA } from '../key/key.js';
-import { asBytes, asFlags, asFunction, invalid, orNull } from '../util/arguments.js';
+import { asBytes, asFlags, asFunction, invalid } from '../util/arguments.js';
 import { callUser } from '../util/callbacks.js';
 import type { MethodExtensions } from './extensions.js';
 
@@ -11,26 +11,38 @@ import type { MethodExtensions } from './extensions.js';
  */
 export type ProgressCallback = (stage: number, n: number) => void;
 
-type RawSlot = (from: Buffer, rsa: RSA, padding: number) => Uint8Array;
+/** One of the four slots that pad and exponentiate. It returns the operation's whole output. */
+export type RawSlot = (from: Buffer, rsa: RSA, padding: number) => Uint8Array;
 
 /** A method's functions. Each is synchronous, and fails by throwing. */
 export interface Slots {
+  /** Does RSA_public_encrypt. */
   pub_enc: RawSlot;
+  /** Does RSA_public_decrypt, and verification unless `verify` is set. */
   pub_dec: RawSlot;
+  /** Does RSA_private_encrypt, and signing unless `sign` is set. */
   priv_enc: RawSlot;
+  /** Does RSA_private_decrypt. */
   priv_dec: RawSlot;
   /** i ^ d mod n */
   mod_exp: (i: bigint, rsa: RSA) => bigint;
   /** a ^ p mod m */
   bn_mod_exp: (a: bigint, p: bigint, m: bigint) => bigint;
+  /** Runs when a key takes this method. */
   init: (rsa: RSA) => void;
+  /** Runs when a key is freed or leaves this method. */
   finish: (rsa: RSA) => void;
+  /** Replaces all of RSA_sign. `type` is the hash's NID. */
   sign: (type: number, digest: Buffer, rsa: RSA) => Uint8Array;
+  /** Replaces all of RSA_verify. Only `true` or 1 accepts the signature. */
   verify: (type: number, digest: Buffer, signature: Buffer, rsa: RSA) => boolean;
+  /** Gives the key new numbers, with two primes. */
   keygen: (rsa: RSA, bits: number, e: bigint, cb: ProgressCallback | null) => void;
+  /** Gives the key new numbers, with any number of primes. */
   multi_prime_keygen: (rsa: RSA, bits: number, primes: number, e: bigint, cb: ProgressCallback | null) => void;
 }
 
+/** The name of one of a method's slots. */
 export type SlotName = keyof Slots;
 
 export interface MethodState {
@@ -52,13 +64,19 @@ export class RSA_METHOD {
 
   /** @internal */
   static methodState(meth: RSA_METHOD): MethodState {
-    if (!(meth instanceof RSA_METHOD)) invalid('meth', 'an RSA_METHOD');
+    checkMethod(meth);
     return meth.#state;
   }
 
+  /** As RSA_meth_get0_name gives it. */
   get name(): string {
     return this.#state.name;
   }
+}
+
+/** Refuses anything but a method. */
+export function checkMethod(meth: RSA_METHOD): void {
+  if (!(meth instanceof RSA_METHOD)) invalid('meth', 'an RSA_METHOD');
 }
 
 export const methodState: (meth: RSA_METHOD) => MethodState = RSA_METHOD.methodState;
@@ -80,7 +98,7 @@ export function callSlot<N extends SlotName>(meth: RSA_METHOD, name: N, ...args:
   return callUser(
     () => describeSlot(meth, name),
     () => slot(...args),
-    name === 'priv_dec',
+    { hideCause: name === 'priv_dec' },
   );
 }
 
@@ -102,6 +120,10 @@ function asName(name: string): string {
   return name;
 }
 
+/**
+ * Makes a method with every slot empty. To change only a few, start from RSA_meth_dup.
+ * @throws ERR_R_MALLOC_FAILURE if `name` is not a string, as in libcrypto.
+ */
 export function RSA_meth_new(name: string, flags = 0): RSA_METHOD {
   return new RSA_METHOD({
     name: asName(name),
@@ -112,42 +134,87 @@ export function RSA_meth_new(name: string, flags = 0): RSA_METHOD {
   });
 }
 
-/** Copies the name, flags and slots, and shares app_data. */
+/**
+ * Makes an editable copy of a method. Copies the name, flags and slots, and shares app_data.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT if `meth` is not a method.
+ * @example
+ * ```ts
+ * const method = RSA_meth_dup(RSA_PKCS1_OpenSSL());
+ * const builtIn = RSA_meth_get_priv_enc(method);
+ * let signatures = 0;
+ * RSA_meth_set_priv_enc(method, (from, key, padding) => {
+ *   signatures++;
+ *   return builtIn(from, key, padding);
+ * });
+ * RSA_set_method(rsa, method);
+ * RSA_sign(NID_sha256, digest, rsa);
+ * signatures; // 1
+ * ```
+ */
 export function RSA_meth_dup(meth: RSA_METHOD): RSA_METHOD {
   const state = methodState(meth);
   return new RSA_METHOD({ ...state, slots: { ...state.slots } });
 }
 
-/** Only checks its argument: the garbage collector frees a method once no key, engine or registry holds it. */
+/**
+ * Only checks its argument: the garbage collector frees a method once no key, engine or registry holds it.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT if `meth` is not a method.
+ */
 export function RSA_meth_free(meth: RSA_METHOD | null): void {
-  orNull(methodState, meth, 'meth');
+  if (meth !== null && meth !== undefined) checkMethod(meth);
 }
 
+/**
+ * The method's name.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT if `meth` is not a method.
+ */
 export function RSA_meth_get0_name(meth: RSA_METHOD): string {
   return methodState(meth).name;
 }
 
+/**
+ * Renames the method.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT for the built-in method, which is read-only.
+ */
 export function RSA_meth_set1_name(meth: RSA_METHOD, name: string): void {
   editable(meth).name = asName(name);
 }
 
+/**
+ * The method's flags, which a new key starts with.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT if `meth` is not a method.
+ */
 export function RSA_meth_get_flags(meth: RSA_METHOD): number {
   return methodState(meth).flags;
 }
 
+/**
+ * Replaces the method's flags. Existing keys keep their own.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT for the built-in method, which is read-only.
+ */
 export function RSA_meth_set_flags(meth: RSA_METHOD, flags: number): void {
   editable(meth).flags = asFlags(flags, 'flags');
 }
 
+/**
+ * The value stored with the method, or null.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT if `meth` is not a method.
+ */
 export function RSA_meth_get0_app_data(meth: RSA_METHOD): unknown {
   return methodState(meth).appData;
 }
 
+/**
+ * Stores any value with the method.
+ * @throws ERR_R_PASSED_INVALID_ARGUMENT for the built-in method, which is read-only.
+ */
 export function RSA_meth_set0_app_data(meth: RSA_METHOD, appData: unknown): void {
   editable(meth).appData = appData ?? null;
 }
 
+/** The type of RSA_meth_get_* for a slot. */
 export type SlotGetter<N extends SlotName> = (meth: RSA_METHOD) => Slots[N] | null;
+/** The type of RSA_meth_set_* for a slot. */
 export type SlotSetter<N extends SlotName> = (meth: RSA_METHOD, slot: Slots[N] | null) => void;
 
 export function slotGetter<N extends SlotName>(name: N): SlotGetter<N> {

@@ -18,7 +18,10 @@ export function findMethod(name: string): RSA_METHOD | undefined {
   return knownMethods().find((meth) => meth.name === name);
 }
 
-/** Makes a method available by its name, which is also how a server stores it with a key. */
+/**
+ * Makes a method available by its name, which is also how a server stores it with a key.
+ * @throws RSAD_R_METHOD_EXISTS if another method has the name.
+ */
 export function registerMethod(meth: RSA_METHOD): void {
   const name = RSA_meth_get0_name(meth);
   if (name === '') invalid("a registered method's name", 'non-empty');
@@ -28,6 +31,10 @@ export function registerMethod(meth: RSA_METHOD): void {
   registered.add(meth);
 }
 
+/**
+ * Finds a method that is registered, or that a listed engine supplies.
+ * @throws RSAD_R_METHOD_NOT_FOUND.
+ */
 export function methodByName(name: string): RSA_METHOD {
   return findMethod(asString(name, 'name')) ?? fail('RSAD_R_METHOD_NOT_FOUND', quote(name));
 }

@@ -110,7 +110,13 @@ export function generateWith(
   );
 }
 
-/** Replaces all of the key's numbers. A method's keygen slots get the arguments unchecked, as in libcrypto. */
+/**
+ * RSA_generate_key_ex with a choice of how many primes. Replaces all of the key's numbers. A method's keygen slots get
+ * the arguments unchecked, as in libcrypto.
+ * @throws RSA_R_KEY_PRIME_NUM_INVALID for too many primes for the size, RSA_R_KEY_SIZE_TOO_SMALL under 512 bits,
+ * RSA_R_MODULUS_TOO_LARGE over 16384, RSA_R_PUB_EXPONENT_OUT_OF_RANGE for a bad `e`, RSAD_R_METHOD_FAILED if `cb`
+ * throws.
+ */
 export function RSA_generate_multi_prime_key(
   rsa: RSA,
   bits: number,
@@ -120,7 +126,9 @@ export function RSA_generate_multi_prime_key(
 ): void {
   const { method } = keyState(rsa);
   const { slots } = methodState(method);
-  const [size, count, exponent] = [asInt(bits, 'bits'), asInt(primes, 'primes'), asBignum(e ?? RSA_F4, 'e')];
+  const size = asInt(bits, 'bits');
+  const count = asInt(primes, 'primes');
+  const exponent = asBignum(e ?? RSA_F4, 'e');
   const progress = orNull(asFunction<ProgressCallback>, cb, 'cb');
   if (slots.multi_prime_keygen) {
     callSlot(method, 'multi_prime_keygen', rsa, size, count, exponent, progress);
@@ -132,6 +140,20 @@ export function RSA_generate_multi_prime_key(
   }
 }
 
+/**
+ * Gives the key new numbers, with two primes. It blocks the thread while it searches.
+ *
+ * **Warning:** under 2048 bits is too weak for use.
+ * @throws RSA_R_KEY_SIZE_TOO_SMALL under 512 bits, RSA_R_MODULUS_TOO_LARGE over 16384, RSA_R_PUB_EXPONENT_OUT_OF_RANGE
+ * for a bad `e`, RSAD_R_METHOD_FAILED if `cb` throws.
+ * @example
+ * ```ts
+ * const key = RSA_new();
+ * RSA_generate_key_ex(key, 2048, RSA_F4);
+ * RSA_size(key); // 256
+ * RSA_free(key);
+ * ```
+ */
 export function RSA_generate_key_ex(
   rsa: RSA,
   bits: number,

@@ -11,11 +11,13 @@ import { callUser } from '../util/callbacks.js';
 import { NID_sha1, RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING } from '../util/constants.js';
 import { paddingHash } from '../util/hashes.js';
 
+/** The parameters of RSA_PKCS1_OAEP_PADDING. Both sides must use the same. */
 export interface OaepOptions {
   /** The NID of the label's hash. SHA-1 by default. */
   md?: number | null;
   /** The NID of MGF1's hash. The same as `md` by default. */
   mgf1Md?: number | null;
+  /** Bytes that the ciphertext is bound to. Empty by default. */
   label?: Uint8Array | null;
 }
 
@@ -42,6 +44,19 @@ function customOaep(padding: number, options: OaepOptions | null): OaepParameter
   return hash.nid === NID_sha1 && mgf1.nid === NID_sha1 && bytes.length === 0 ? null : { hash, mgf1, label: bytes };
 }
 
+/**
+ * Encrypts a short message with the public key. With OAEP it may have RSA_size - 2 - twice the hash's length.
+ *
+ * **Warning:** choose RSA_PKCS1_OAEP_PADDING. RSA_PKCS1_PADDING and RSA_NO_PADDING are only for peers that need them.
+ * @throws RSA_R_DATA_TOO_LARGE_FOR_KEY_SIZE, RSA_R_UNKNOWN_PADDING_TYPE, RSA_R_INVALID_OAEP_PARAMETERS for options
+ * with another padding.
+ * @example
+ * ```ts
+ * const oaep = { md: NID_sha256 };
+ * const sealed = RSA_public_encrypt(Buffer.from('secret'), rsa, RSA_PKCS1_OAEP_PADDING, oaep);
+ * RSA_private_decrypt(sealed, rsa, RSA_PKCS1_OAEP_PADDING, oaep).toString(); // 'secret'
+ * ```
+ */
 export function RSA_public_encrypt(
   from: Uint8Array,
   rsa: RSA,
@@ -64,13 +79,21 @@ function decryptInDevice(from: Uint8Array, rsa: RSA, { hash, mgf1, label }: Oaep
   const result = callUser(
     () => 'decryptOaep',
     () => decryptOaep(block, rsa, { md: hash.nid, mgf1Md: mgf1.nid, label }),
-    true,
+    { hideCause: true },
   );
   if (result === 'unsupported') return null;
   return result === 'invalid' ? decryptionError() : copyOf(asBytes(result, 'the result of decryptOaep'));
 }
 
-/** With RSA_PKCS1_PADDING, bad padding gives a pseudo-random message and no error (implicit rejection). */
+/**
+ * Decrypts what RSA_public_encrypt made.
+ *
+ * **Warning:** with RSA_PKCS1_PADDING, bad padding gives a pseudo-random message and no error (implicit rejection), so
+ * success proves nothing about the ciphertext.
+ * @throws RSA_R_OAEP_DECODING_ERROR for every fault of OAEP, RSA_R_DATA_GREATER_THAN_MOD_LEN or
+ * RSA_R_DATA_TOO_LARGE_FOR_MODULUS for input that is no ciphertext of this key, RSA_R_MISSING_PRIVATE_KEY,
+ * RSA_R_UNKNOWN_PADDING_TYPE.
+ */
 export function RSA_private_decrypt(
   from: Uint8Array,
   rsa: RSA,
@@ -85,11 +108,23 @@ export function RSA_private_decrypt(
   return unpadOaep(copyOf(toBlock(callRaw('priv_dec', from, rsa, RSA_NO_PADDING), RSA_size(rsa))), oaep);
 }
 
+/**
+ * Pads the input and applies the private key: a signature with no DigestInfo.
+ *
+ * **Warning:** it hides nothing, and hashes nothing. To sign, use RSA_sign or RSA_sign_pss_mgf1.
+ * @throws RSA_R_DATA_TOO_LARGE_FOR_KEY_SIZE, RSA_R_MISSING_PRIVATE_KEY, RSA_R_UNKNOWN_PADDING_TYPE.
+ */
 export function RSA_private_encrypt(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   refusePssOnly(rsa);
   return callRaw('priv_enc', from, rsa, padding);
 }
 
+/**
+ * Recovers the input of RSA_private_encrypt.
+ *
+ * **Warning:** parsing the result to check a signature invites forgeries. Use RSA_verify.
+ * @throws A fault of the padding, such as RSA_R_BLOCK_TYPE_IS_NOT_01, or RSA_R_UNKNOWN_PADDING_TYPE.
+ */
 export function RSA_public_decrypt(from: Uint8Array, rsa: RSA, padding: number): Buffer {
   refusePssOnly(rsa);
   return callRaw('pub_dec', from, rsa, padding);

@@ -81,7 +81,17 @@ function pkcs1Verification(type: number, digest: Buffer): Verification {
   return { padding: RSA_PKCS1_PADDING, accepts: (recovered) => recovered.equals(T) };
 }
 
-/** An RSASSA-PKCS1-v1_5 signature of a digest. `type` is the NID of the hash that made the digest. */
+/**
+ * An RSASSA-PKCS1-v1_5 signature of a digest. `type` is the NID of the hash that made the digest.
+ * @throws RSA_R_UNKNOWN_ALGORITHM_TYPE, RSA_R_INVALID_DIGEST_LENGTH, RSA_R_DIGEST_TOO_BIG_FOR_RSA_KEY,
+ * RSA_R_MISSING_PRIVATE_KEY.
+ * @example
+ * ```ts
+ * const digest = createHash('sha256').update('hello').digest();
+ * const signature = RSA_sign(NID_sha256, digest, rsa);
+ * RSA_verify(NID_sha256, digest, signature, rsa); // true
+ * ```
+ */
 export function RSA_sign(type: number, digest: Uint8Array, rsa: RSA): Buffer {
   refusePssOnly(rsa);
   const { method } = keyState(rsa);
@@ -90,11 +100,16 @@ export function RSA_sign(type: number, digest: Uint8Array, rsa: RSA): Buffer {
   return callRaw('priv_enc', digestInfoToSign(type, m, rsa), rsa, RSA_PKCS1_PADDING);
 }
 
-/** False for a bad signature of any shape. An unknown hash, a digest of the wrong length or an empty key throws. */
+/**
+ * Whether `signature` is the key's RSASSA-PKCS1-v1_5 signature of the digest. A bad signature of any shape is false,
+ * not an error, so test the result.
+ * @throws RSA_R_UNKNOWN_ALGORITHM_TYPE, RSA_R_INVALID_DIGEST_LENGTH, RSA_R_VALUE_MISSING for an empty key.
+ */
 export function RSA_verify(type: number, digest: Uint8Array, signature: Uint8Array, rsa: RSA): boolean {
   refusePssOnly(rsa);
   const { method } = keyState(rsa);
-  const [m, sig] = [asBytes(digest, 'digest'), asBytes(signature, 'signature')];
+  const m = asBytes(digest, 'digest');
+  const sig = asBytes(signature, 'signature');
   if (methodState(method).slots.verify) {
     // Not "truthy": -1 is how C reports an error.
     const verdict = callSlot(method, 'verify', asInt(type, 'type'), m, sig, rsa);
@@ -110,7 +125,8 @@ function pssParameters(rsa: RSA, digest: Buffer, md: number, mgf1Md: number | nu
   const mgf1 = paddingHash(mgf1Md || md, 'mgf1Md');
   const limits = keyState(rsa).material.pssOnly;
   if (limits?.md && (limits.md !== hash.nid || limits.mgf1Md !== mgf1.nid)) {
-    const [required, mask] = [paddingHash(limits.md, 'md'), paddingHash(limits.mgf1Md, 'mgf1Md')];
+    const required = paddingHash(limits.md, 'md');
+    const mask = paddingHash(limits.mgf1Md, 'mgf1Md');
     fail('RSA_R_DIGEST_NOT_ALLOWED', `this RSA-PSS key takes only ${required.name}, with MGF1 on ${mask.name}`);
   }
   return { hash, mgf1, saltLength, minSaltLength: limits?.minSaltLength ?? 0 };
@@ -128,7 +144,9 @@ function signPssInDevice(rsa: RSA, mHash: Buffer, parameters: PssParameters): Bu
   const state = keyState(rsa);
   const { signPss } = methodState(state.method).extensions;
   if (!signPss) return null;
-  const [md, mgf1Md, saltLength] = [parameters.hash.nid, parameters.mgf1.nid, layout(RSA_bits(rsa), parameters).sLen];
+  const md = parameters.hash.nid;
+  const mgf1Md = parameters.mgf1.nid;
+  const saltLength = layout(RSA_bits(rsa), parameters).sLen;
   const result = callUser(
     () => 'signPss',
     () => signPss(mHash, rsa, { md, mgf1Md, saltLength }),
@@ -139,7 +157,16 @@ function signPssInDevice(rsa: RSA, mHash: Buffer, parameters: PssParameters): Bu
     : wrongResult(state);
 }
 
-/** An RSASSA-PSS signature of a digest. A null `mgf1Md` means `md`; `saltLength` is bytes or one of RSA_PSS_SALTLEN_*. */
+/**
+ * An RSASSA-PSS signature of a digest. A null `mgf1Md` means `md`; `saltLength` is bytes or one of RSA_PSS_SALTLEN_*.
+ * @throws RSA_R_UNKNOWN_DIGEST, RSA_R_INVALID_DIGEST_LENGTH, RSA_R_INVALID_SALT_LENGTH,
+ * RSA_R_DATA_TOO_LARGE_FOR_KEY_SIZE if the salt does not fit, RSA_R_MISSING_PRIVATE_KEY.
+ * @example
+ * ```ts
+ * const signature = RSA_sign_pss_mgf1(rsa, digest, NID_sha256, null, RSA_PSS_SALTLEN_DIGEST);
+ * RSA_verify_pss_mgf1(rsa, digest, NID_sha256, null, RSA_PSS_SALTLEN_DIGEST, signature); // true
+ * ```
+ */
 export function RSA_sign_pss_mgf1(
   rsa: RSA,
   digest: Uint8Array,
@@ -154,7 +181,11 @@ export function RSA_sign_pss_mgf1(
   return signPssInDevice(rsa, mHash, parameters) ?? callRaw('priv_enc', block, rsa, RSA_NO_PADDING);
 }
 
-/** Like RSA_verify, for PSS. RSA_PSS_SALTLEN_AUTO accepts any salt length. */
+/**
+ * Like RSA_verify, for PSS. RSA_PSS_SALTLEN_AUTO accepts any salt length.
+ * @throws RSA_R_UNKNOWN_DIGEST, RSA_R_INVALID_DIGEST_LENGTH, RSA_R_INVALID_SALT_LENGTH, RSA_R_VALUE_MISSING for an
+ * empty key.
+ */
 export function RSA_verify_pss_mgf1(
   rsa: RSA,
   digest: Uint8Array,

@@ -18,12 +18,12 @@ export function failFrom(code: ErrorCode, what: string, thrown: unknown): never 
 }
 
 /** Calls a user's function so that it fails only with an RsaError. Its own RsaError passes unchanged. */
-export function callUser<T>(what: () => string, run: () => T, secret = false): T {
+export function callUser<T>(what: () => string, run: () => T, options?: { hideCause: boolean }): T {
   try {
     return callSync(run);
   } catch (thrown) {
     if (thrown instanceof RsaError) throw record(thrown);
-    if (secret) fail('RSAD_R_METHOD_FAILED', what());
+    if (options?.hideCause) fail('RSAD_R_METHOD_FAILED', what());
     failFrom('RSAD_R_METHOD_FAILED', what(), thrown);
   }
 }

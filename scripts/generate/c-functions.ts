@@ -1,5 +1,6 @@
 // Writes one client method for each c_function option.
 import { argumentOf, resultOf } from './c-types.js';
+import { docComment, wrap } from './doc-comment.js';
 import { type CFunction, type Field, fieldOf, type Rpc, type Schema, shortName, splitList } from './schema.js';
 
 interface Argument {
@@ -58,6 +59,16 @@ function returned(
   return { key, type: `${type} | null`, value: `wire.isAbsent(${value}) ? null : ${convert(value, key)}` };
 }
 
+/** The lines of a method's doc comment. */
+function fnDoc(rpc: Rpc, fn: CFunction): string[] {
+  return [
+    ...wrap(fn.doc ?? rpc.doc),
+    ...(fn.warning ? ['', ...wrap(`**Warning:** ${fn.warning}`)] : []),
+    ...wrap(`@throws ${fn.throws ?? 'Only what any call can: see `RsadClient`.'}`),
+    ...(fn.example ? ['@example', '```ts', ...fn.example, '```'] : []),
+  ];
+}
+
 function method(schema: Schema, rpc: Rpc, fn: CFunction, name: string): string {
   const args = parseArguments(schema, rpc, fn.args);
   const extras = parseArguments(schema, rpc, fn.options).map((arg) => ({ ...arg, nullable: true }));
@@ -68,9 +79,9 @@ function method(schema: Schema, rpc: Rpc, fn: CFunction, name: string): string {
     ...fixedFields(schema, rpc, fn),
   ];
   const request = `{ ${fields.join(', ')} }`;
-  let call = `this.connection.unary('${rpc.name}', ${request}, options)`;
-  if (kind) call = `this.operate({ ${kind}: ${request} }, options)`;
-  if (rpc.kind === 'download') call = `this.withProgress(${request}, cb, options)`;
+  let call = `calls.connection.unary('${rpc.name}', ${request}, options)`;
+  if (kind) call = `calls.operate({ ${kind}: ${request} }, options)`;
+  if (rpc.kind === 'download') call = `calls.withProgress(${request}, cb, options)`;
   if (fn.references)
     call = `${fn.references > 0 ? 'retain' : 'release'}(rsa, (key) => ${call.replace('key: keyRef(rsa)', 'key')})`;
 
@@ -82,21 +93,21 @@ function method(schema: Schema, rpc: Rpc, fn: CFunction, name: string): string {
   const revises = schema.messages.get(rpc.response)?.some((field) => field.name === 'revision');
   const body = [
     fn.ifNull && `if (${args[0]?.name} === null) return${fn.ifNull === 'undefined' ? '' : ` ${fn.ifNull}`};`,
-    `${only || revises ? 'const reply = ' : ''}${kind ? `this.received(await ${call}, options)` : `await ${call}`};`,
+    `${only || revises ? 'const reply = ' : ''}${kind ? `calls.received(await ${call}, options)` : `await ${call}`};`,
     revises && 'revise(rsa, reply.revision);',
     only && `return ${results.length > 1 ? object('value') : only.value};`,
   ];
   const extraTypes = extras.map(({ name, field }) => `${name}?: ${argumentOf(field as Field).type} | null`);
   const options = `${kind ? 'OperationOptions' : 'CallOptions'}${extras.length ? ` & { ${extraTypes.join('; ')} }` : ''}`;
   return `
-/** ${fn.doc ?? rpc.doc} */
+${docComment(fnDoc(rpc, fn))}
 async ${name}(${[...parameters(args, fn), `options?: ${options}`].join(', ')}): Promise<${type}> {
   try {
     ${body.filter(Boolean).join('\n')}
   } catch (error) {
-    throw this.failed(error);
+    throw calls.failed(error);
   }
-}`;
+},`;
 }
 
 export function cFunctions(schema: Schema): string {
@@ -104,14 +115,16 @@ export function cFunctions(schema: Schema): string {
     rpc.functions.flatMap((fn) => splitList(fn.name).map((name) => method(schema, rpc, fn, name))),
   );
   return `
-import { ClientBase, type OperationOptions, type ProgressCallback } from '../api/base.js';
+import type { Calls, OperationOptions, ProgressCallback } from '../api/calls.js';
 import type { EngineHandle, MethodHandle } from '../api/catalog.js';
 import type { CallOptions } from '../transport/connection.js';
 import { keyRef, type RsaHandle, release, retain, revise } from '../api/handle.js';
 import * as wire from '../api/wire.js';
 
 /** OpenSSL's functions, as async methods. */
-export class CFunctions extends ClientBase {${methods.join('\n')}
+export function cFunctions(calls: Calls) {
+  return {${methods.join('\n')}
+  };
 }
 `;
 }

@@ -48,11 +48,11 @@ const RESULTS: Record<string, Conversion> = {
   C_TYPE_BIGNUM: through('bigint', 'wire.toBignum'),
   'C_TYPE_BIGNUM[]': through('bigint[]', 'wire.toBignums'),
   BytesValue: through('Buffer', 'wire.toBytesValue'),
-  Method: through('MethodHandle', 'this.catalog.method'),
-  'Method[]': through('MethodHandle[]', 'this.catalog.methods'),
-  Engine: through('EngineHandle', 'this.catalog.engine'),
-  'Engine[]': through('EngineHandle[]', 'this.catalog.engines'),
-  KeyRef: { type: 'RsaHandle', convert: () => 'this.leases.adopt(reply)' },
+  Method: through('MethodHandle', 'calls.catalog.method'),
+  'Method[]': through('MethodHandle[]', 'calls.catalog.methods'),
+  Engine: through('EngineHandle', 'calls.catalog.engine'),
+  'Engine[]': through('EngineHandle[]', 'calls.catalog.engines'),
+  KeyRef: { type: 'RsaHandle', convert: () => 'calls.leases.adopt(reply)' },
 };
 
 function lookUp(table: Record<string, Conversion>, field: Field): Conversion {

@@ -24,6 +24,7 @@ export function functionTable({ rpcs }: Schema): string {
 
 Functions that only \`core\` has are those that pass code or build a method or engine: on a server, a
 [plugin](plugins.md) calls them. [Porting C code](porting.md) gives the rule for arguments and every intended difference.
+The [reference](reference/README.md) has each function's signature and failures.
 
 | Function | core | client | RPC |
 |---|---|---|---|

@@ -19,6 +19,9 @@ export interface CFunction {
   ifNull?: string;
   references?: number;
   doc?: string;
+  throws?: string;
+  warning?: string;
+  example?: string[];
 }
 
 export interface Rpc {

@@ -16,7 +16,7 @@ const LAYERS = {
     'pool access engines',
     'store',
     'telemetry',
-    'model config util',
+    'model config util generated',
   ],
   // The generated methods are one part of the API, and stand on its other parts.
   client: ['index.ts', 'api+generated', 'transport'],

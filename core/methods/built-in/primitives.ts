@@ -90,7 +90,7 @@ function privatePrimitive(rsa: RSA, block: Buffer, purpose: 'sign' | 'decrypt'):
     const output = callUser(
       () => `privateOperation of ${quote(method.name)}`,
       () => asBytes(privateOperation(Buffer.from(block), rsa, purpose), 'its result'),
-      purpose === 'decrypt',
+      { hideCause: purpose === 'decrypt' },
     );
     return checked(state, output.length > k ? wrongResult(state) : toBlock(output, k), block);
   }
