@@ -28,7 +28,6 @@ interface EngineState {
  */
 export class ENGINE {
   readonly #state: EngineState = {
-    /** The id, or null until ENGINE_set_id. */
     id: null,
     name: null,
     method: null,
@@ -52,6 +51,7 @@ export class ENGINE {
     return engine.#state;
   }
 
+  /** The id, or null until ENGINE_set_id. */
   get id(): string | null {
     return this.#state.id;
   }
