@@ -54,7 +54,7 @@ async function fill(dataDir: string, count: number): Promise<void> {
     for (let i = 0; i < count; i++) {
       const id = randomUUID();
       await insertKey(writer, { ...model, id, name: nameOf(i) }, null);
-      await saveVersion(writer, id, version);
+      await saveVersion(writer, { id, name: nameOf(i) }, version);
     }
   });
   await store.backend.close();

@@ -39,8 +39,11 @@ export class Authenticator {
   #onChange(change: Change): void {
     if (change.kind !== 'principal' && change.kind !== 'all') return;
     this.#revocations++;
-    for (const credential of change.kind === 'all' ? [...this.#principals.keys()] : [change.credential]) {
-      this.#principals.get(credential)?.revoke(change.kind === 'all');
+    for (const [credential, principal] of this.#principals) {
+      const concerned =
+        change.kind === 'all' || change.credential === credential || change.name === principal.record.name;
+      if (!concerned) continue;
+      principal.revoke(change.kind === 'all');
       this.#principals.delete(credential);
     }
   }

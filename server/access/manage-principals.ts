@@ -62,10 +62,14 @@ export async function createPrincipal(
   return { record, token };
 }
 
-export function revokePrincipal(store: Store, caller: Caller, name: string): Promise<void> {
-  return writeUnlessRevoked(store, caller, async (writer) => {
-    if (!(await deletePrincipal(writer, checkName(name, 'principal'))))
-      throw rsaError('RSAD_R_PRINCIPAL_NOT_FOUND', quote(name));
-    writer.events.push({ principal: caller.principal.record.name, action: 'RevokePrincipal', details: { name } });
+/** Removes a principal, and ends its streams on every replica. */
+export async function revokePrincipal(store: Store, caller: Caller, name: string): Promise<void> {
+  checkName(name, 'principal');
+  const existed = await writeUnlessRevoked(store, caller, async (writer) => {
+    const deleted = await deletePrincipal(writer, name);
+    if (deleted)
+      writer.events.push({ principal: caller.principal.record.name, action: 'RevokePrincipal', details: { name } });
+    return deleted;
   });
+  if (!existed) throw rsaError('RSAD_R_PRINCIPAL_NOT_FOUND', quote(name));
 }

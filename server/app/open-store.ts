@@ -8,27 +8,36 @@ import { isWrappedByToken, masterKeyInToken } from '../engines/pkcs11/setup.js';
 import { OPERATOR } from '../model/events.js';
 import { appendEvents, startChain } from '../store/audit-chain.js';
 import type { Location } from '../store/backend.js';
-import { logChanges } from '../store/change-log.js';
-import { type ExIndexes, readExIndexes } from '../store/ex-index-rows.js';
-import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from '../store/master-key.js';
+import { logChanges, startChangeLog } from '../store/change-log.js';
+import { type ExIndexes, ExIndexTable, readPlainExIndexes } from '../store/ex-index-rows.js';
+import {
+  generateMasterKey,
+  type MasterKey,
+  masterKeyPath,
+  type OpenedDataKey,
+  openDataKey,
+  pendingPath,
+  readMasterKey,
+  wrapDataKey,
+} from '../store/master-key.js';
+import { migrate } from '../store/migrations.js';
 import {
   checkFormat,
   type Database,
   type Dialect,
   FORMAT_VERSION,
-  migrate,
   readMeta,
   WRAPPED_DATA_KEY,
   writeMeta,
 } from '../store/schema.js';
 import { Sealer } from '../store/sealer.js';
 import { SqliteLocation } from '../store/sqlite.js';
-import { Store, Writer } from '../store/store.js';
+import { Reader, Store, Writer } from '../store/store.js';
 import { renameDurably } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
 
-export interface Inspection {
-  dataKey: Buffer;
+/** What a start needs to know of a store before it writes. */
+export interface Inspection extends OpenedDataKey {
   exIndexes: ExIndexes;
   /** A master key rotation was cut off after the store took the new key. */
   underPendingKey: boolean;
@@ -45,12 +54,12 @@ export async function unwrapDataKey(
   settings: Settings,
   wrapped: string,
   what: string,
-): Promise<{ dataKey: Buffer; underPendingKey: boolean }> {
+): Promise<OpenedDataKey & { underPendingKey: boolean }> {
   if (settings.pkcs11MasterKey) {
     const master = await masterKeyInToken(settings, settings.pkcs11MasterKey);
-    const dataKey = master.unwrap(wrapped);
-    if (!dataKey) throw new StartError(`${master.description} is missing, or is the wrong one for ${what}.`);
-    return { dataKey, underPendingKey: false };
+    const opened = openDataKey(master, wrapped);
+    if (!opened) throw new StartError(`${master.description} is missing, or is the wrong one for ${what}.`);
+    return { ...opened, underPendingKey: false };
   }
   if (isWrappedByToken(wrapped))
     throw new StartError(`The master key for ${what} is in a token; name it with --pkcs11-master-key.`);
@@ -58,10 +67,10 @@ export async function unwrapDataKey(
   if (!existsSync(path))
     throw new StartError(`The master key ${path} is missing, and ${what} cannot be opened without it.`);
   const master = await readMasterKey(path);
-  const dataKey = master.unwrap(wrapped);
-  if (dataKey) return { dataKey, underPendingKey: false };
-  const pending = existsSync(pendingPath(path)) ? (await readMasterKey(pendingPath(path))).unwrap(wrapped) : null;
-  if (pending) return { dataKey: pending, underPendingKey: true };
+  const opened = openDataKey(master, wrapped);
+  if (opened) return { ...opened, underPendingKey: false };
+  const pending = existsSync(pendingPath(path)) ? openDataKey(await readMasterKey(pendingPath(path)), wrapped) : null;
+  if (pending) return { ...pending, underPendingKey: true };
   throw new StartError(`${master.description} is the wrong one for ${what}.`);
 }
 
@@ -70,16 +79,36 @@ export function inspectStore(location: Location, settings: Settings): Promise<In
   const { description } = location;
   return attempt(`read the store ${description}`, () =>
     location.inspect(async (db) => {
-      checkFormat(Number(await readMeta(db, 'format')), FORMAT_VERSION, `The store ${description}`);
-      const wrapped = await readMeta(db, WRAPPED_DATA_KEY);
+      // One statement, since another replica may be migrating.
+      const rows = await db.selectFrom('meta').selectAll().where('name', 'in', ['format', WRAPPED_DATA_KEY]).execute();
+      const meta = new Map(rows.map(({ name, value }) => [name, value]));
+      const [format, wrapped] = [Number(meta.get('format')), meta.get(WRAPPED_DATA_KEY)];
+      checkFormat(format, FORMAT_VERSION, `The store ${description}`);
       if (!wrapped)
         throw new StartError(`The store ${description} is damaged (it has no data key); restore it from a backup.`);
+      const opened = await unwrapDataKey(settings, wrapped, `the store ${description}`);
+      if (opened.format !== format)
+        throw new StartError(
+          `The store ${description} is damaged (its format was changed from ${opened.format} to ${format}).`,
+        );
+      const reader = new Reader(db, new Sealer(opened.dataKey, 'store'));
       return {
-        ...(await unwrapDataKey(settings, wrapped, `the store ${description}`)),
-        exIndexes: await readExIndexes(db),
+        ...opened,
+        exIndexes: await (format === 1 ? readPlainExIndexes(reader) : new ExIndexTable().refresh(reader)),
       };
     }),
   );
+}
+
+/** Migrates a store from `format`, in the writer's transaction. */
+export async function bringUpToDate(
+  writer: Writer,
+  dialect: Dialect,
+  { master, dataKey, format }: OpenedDataKey,
+): Promise<void> {
+  if (format >= FORMAT_VERSION) return;
+  await migrate(writer, dialect, format);
+  await writeMeta(writer.db, WRAPPED_DATA_KEY, wrapDataKey(master, dataKey));
 }
 
 /** The master key that was provided for a new store, or null if one is to be made. */
@@ -97,8 +126,8 @@ export async function createStore(location: Location, settings: Settings): Promi
     const master = provided ?? (await generateMasterKey(masterKeyPath(settings)));
     const dataKey = randomBytes(32);
     const writer = new Writer(tx, new Sealer(dataKey, 'store'));
-    await migrate(tx, dialect, 0);
-    await writeMeta(tx, WRAPPED_DATA_KEY, master.wrap(dataKey));
+    await bringUpToDate(writer, dialect, { master, dataKey, format: 0 });
+    if (dialect === 'postgres') await startChangeLog(writer);
     await installAdmin(writer, await adminToken());
     await startChain(writer);
     writer.events.push({ principal: OPERATOR, action: 'CreateStore' });
@@ -109,17 +138,17 @@ export async function createStore(location: Location, settings: Settings): Promi
 }
 
 /** Opens the store for writing, and brings its format up to date. */
-export function openStore(
-  location: Location,
-  settings: Settings,
-  { dataKey, underPendingKey }: Inspection,
-): Promise<Store> {
+export function openStore(location: Location, settings: Settings, inspection: Inspection): Promise<Store> {
+  const { dataKey, underPendingKey } = inspection;
   return attempt(`open the store ${location.description}`, async () => {
     if (underPendingKey) renameDurably(pendingPath(masterKeyPath(settings)), masterKeyPath(settings));
     const backend = location.open();
     try {
-      // In the transaction, so that replicas which start together migrate once.
-      await backend.write(async (tx) => migrate(tx, backend.dialect, Number(await readMeta(tx, 'format'))));
+      await backend.write(async (tx) => {
+        // Read again in the transaction, so that replicas which start together migrate once.
+        const format = Math.max(Number(await readMeta(tx, 'format')), inspection.format);
+        await bringUpToDate(new Writer(tx, new Sealer(dataKey, 'store')), backend.dialect, { ...inspection, format });
+      });
     } catch (error) {
       await backend.close();
       throw error;

@@ -1,4 +1,5 @@
 // What the holder of the master key can do without a running server.
+
 import { existsSync, linkSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { resolve } from 'node:path';
@@ -10,15 +11,25 @@ import { OPERATOR } from '../model/events.js';
 import { appendEvents } from '../store/audit-chain.js';
 import type { Location } from '../store/backend.js';
 import { BackupFile } from '../store/backup.js';
-import { openKey } from '../store/key-rows.js';
-import { generateMasterKey, type MasterKey, masterKeyPath, pendingPath, readMasterKey } from '../store/master-key.js';
+import { startChangeLog } from '../store/change-log.js';
+import { tryOpenKey } from '../store/key-rows.js';
+import {
+  generateMasterKey,
+  type MasterKey,
+  masterKeyPath,
+  pendingPath,
+  readMasterKey,
+  wrapDataKey,
+} from '../store/master-key.js';
+import { migrate } from '../store/migrations.js';
 import { keepObjects } from '../store/object-rows.js';
-import { migrate, WRAPPED_DATA_KEY, writeMeta } from '../store/schema.js';
+import { pagesOf } from '../store/paging.js';
+import { WRAPPED_DATA_KEY, writeMeta } from '../store/schema.js';
 import { Sealer } from '../store/sealer.js';
 import { type Store, Writer } from '../store/store.js';
 import { renameDurably, writePrivateFile } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
-import { inspectStore, locate, openStore, unwrapDataKey } from './open-store.js';
+import { bringUpToDate, inspectStore, locate, openStore, unwrapDataKey } from './open-store.js';
 import { resolveSettings } from './resolve-settings.js';
 
 async function atLocation<T>(
@@ -63,7 +74,7 @@ export function resetAdminToken(options: ServerOptions): Promise<string> {
 
 function rewrap(store: Store, master: MasterKey): Promise<void> {
   return store.write(async (writer) => {
-    await writeMeta(writer.db, WRAPPED_DATA_KEY, master.wrap(store.dataKey));
+    await writeMeta(writer.db, WRAPPED_DATA_KEY, wrapDataKey(master, store.dataKey));
     writer.events.push({ principal: OPERATOR, action: 'RotateMasterKey' });
   });
 }
@@ -104,14 +115,9 @@ export function rotateMasterKey(
 
 /** The original store may have undone such a deletion since, and a restored copy must not destroy its key unasked. */
 async function spareObjectsOfDeletedKeys(writer: Writer): Promise<void> {
-  const inDevices = writer.db.selectFrom('key_objects').select('key_id');
-  for (const row of await writer.db
-    .selectFrom('keys')
-    .selectAll()
-    .where('due_at', 'is not', null)
-    .where('id', 'in', inDevices)
-    .execute())
-    if (openKey(writer, row).deleteAt !== null) await keepObjects(writer, row.id);
+  for await (const page of pagesOf(writer.db, 'keys')) {
+    for (const row of page) if (tryOpenKey(writer, row)?.deleteAt !== null) await keepObjects(writer, row.id);
+  }
 }
 
 /** Builds a store from a backup, where there is none. Returns the keys whose private halves the backup lacks. */
@@ -127,14 +133,18 @@ export function restoreBackup(
     const file = await attempt(`read the backup ${path}`, () => open(path));
     try {
       const backup = await attempt(`read the backup ${path}`, () => BackupFile.read(file, path));
-      const { dataKey } = await unwrapDataKey(settings, backup.header.dataKey, `the backup ${path}`);
+      const opened = await unwrapDataKey(settings, backup.header.dataKey, `the backup ${path}`);
+      const { dataKey } = opened;
       const externalKeys = await backup.replay(dataKey, null);
       const created = await attempt(`create the store ${location.description}`, () =>
         location.create(async (tx, dialect) => {
-          await migrate(tx, dialect, 0, backup.header.storeFormat);
-          await backup.replay(dataKey, tx);
-          await migrate(tx, dialect, backup.header.storeFormat);
           const writer = new Writer(tx, new Sealer(dataKey, 'store'));
+          await migrate(writer, dialect, 0, backup.header.storeFormat);
+          // The backup has all of these rows, the format included.
+          await tx.deleteFrom('meta').execute();
+          await backup.replay(dataKey, tx);
+          await bringUpToDate(writer, dialect, { ...opened, format: backup.header.storeFormat });
+          if (dialect === 'postgres') await startChangeLog(writer);
           await spareObjectsOfDeletedKeys(writer);
           writer.events.push({
             principal: OPERATOR,

@@ -5,6 +5,7 @@ import type { MultibufferState } from '../engines/multibuffer/state.js';
 import type { KeyCache } from '../keys/cache.js';
 import type { MethodCatalog } from '../keys/method-catalog.js';
 import type { Pool } from '../pool/pool.js';
+import type { ExIndexTable } from '../store/ex-index-rows.js';
 import type { Follower } from '../store/follower.js';
 import type { Store } from '../store/store.js';
 import type { AuditStream } from '../telemetry/audit-stream.js';
@@ -25,5 +26,6 @@ export interface Services {
   readonly keys: KeyCache;
   readonly methods: MethodCatalog;
   readonly multibuffer: MultibufferState;
+  readonly exIndexTable: ExIndexTable;
   readonly locks: Locks;
 }

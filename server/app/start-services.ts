@@ -11,10 +11,11 @@ import { KeyCache } from '../keys/cache.js';
 import { MethodCatalog } from '../keys/method-catalog.js';
 import { Pool } from '../pool/pool.js';
 import type { Catalog } from '../pool/protocol.js';
-import { reserveExIndex } from '../store/ex-index-rows.js';
+import { ExIndexTable } from '../store/ex-index-rows.js';
 import { Follower } from '../store/follower.js';
 import type { Store } from '../store/store.js';
 import { AuditStream } from '../telemetry/audit-stream.js';
+import { damageAlarm } from '../telemetry/damage-alarm.js';
 import { createLogging } from '../telemetry/logger.js';
 import { Metrics } from '../telemetry/metrics.js';
 import { Locks } from '../util/locks.js';
@@ -29,10 +30,10 @@ async function loadGrpc(): Promise<void> {
   (await import('../../proto/index.js')).packageDefinition();
 }
 
-async function storeIndexes(store: Store, { newIndexes }: Catalog): Promise<void> {
+async function storeIndexes(store: Store, table: ExIndexTable, { newIndexes }: Catalog): Promise<void> {
   for (const [name, index] of newIndexes) {
     const stored = await attempt("store the plugins' ex_data indexes", () =>
-      store.write(({ db }) => reserveExIndex(db, name)),
+      store.write((writer) => table.reserve(writer, name, null)),
     );
     if (stored !== index)
       throw new StartError('Another replica reserved an ex_data index while the plugins were loading; start again.');
@@ -78,7 +79,10 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
     // A replica on a read-only disk needs none, unless its audit log is there.
   }
   audit ??= await openAudit();
-  await storeIndexes(store, catalog);
+  store.onDamage(damageAlarm(log, metrics));
+  const exIndexTable = new ExIndexTable();
+  await attempt('read the ex_data indexes', () => store.read((reader) => exIndexTable.refresh(reader)));
+  await storeIndexes(store, exIndexTable, catalog);
   pool.storeId = store.sealer.mac(['store id']).slice(0, 12);
 
   // The caches hear of a change first, so that the work which the pool recalls is checked against what is new.
@@ -104,6 +108,7 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
     keys,
     methods,
     multibuffer,
+    exIndexTable,
     locks: new Locks(),
   };
 }

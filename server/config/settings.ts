@@ -122,6 +122,18 @@ export const SETTINGS = {
   maxGenerateBits: setting('keys', kinds.integer(512, 16384), 8192, 'the largest key to generate'),
   scratchLease: setting('keys', kinds.duration(1, DAY), 300, 'how long a scratch key outlives its last renewal'),
   scratchQuota: setting('keys', kinds.integer(0, 1_000_000), 10_000, 'the most scratch keys for one principal'),
+  scratchBytes: setting(
+    'limits',
+    kinds.integer(0, 2 ** 40),
+    8 * 1024 * 1024,
+    "the most bytes of numbers and ex_data in one principal's scratch keys, beyond 8 KiB each",
+  ),
+  minRotationPeriod: setting(
+    'keys',
+    kinds.duration(0, 3650 * DAY),
+    3600,
+    'the shortest rotation period that anyone but an admin may set',
+  ),
   deletionWait: setting('keys', kinds.duration(0, 3650 * DAY), 7 * DAY, 'how long a deleted key can be restored'),
   jwksMaxAge: setting('keys', kinds.duration(1, 30 * DAY), 300, 'how long verifiers may cache a JWKS'),
   queueSize: setting(

@@ -13,7 +13,6 @@ import {
 import { RPCS, type RpcName, SEEN } from '../../proto/index.js';
 import type { Caller, Principal } from '../access/principal.js';
 import { authorize, keyNameOf, RULES, type Target } from '../access/rules.js';
-import type { KeyServices } from '../keys/services.js';
 import type { Listener } from '../net/listener.js';
 import { type ExecutorServices, RATE_LIMITED } from '../operations/executor.js';
 import { ABANDONED, STOPPING } from '../pool/lane.js';
@@ -24,13 +23,13 @@ import { encodingHandlers } from './handlers/encoding.js';
 import { keyHandlers } from './handlers/keys.js';
 import { methodHandlers } from './handlers/methods.js';
 import { operationHandlers } from './handlers/operations.js';
-import { rsaHandlers } from './handlers/rsa.js';
+import { type RsaServices, rsaHandlers } from './handlers/rsa.js';
 import type { ServiceHandlers } from './handlers/types.js';
 import { type StreamCall, serveStream } from './operation-stream.js';
 import { toStatus } from './status.js';
 
 /** What the gate and all the handlers use between them. */
-export type GrpcServices = GateServices & ExecutorServices & KeyServices;
+export type GrpcServices = GateServices & ExecutorServices & RsaServices;
 
 interface Call {
   readonly metadata: Metadata;

@@ -3,12 +3,13 @@
 
 import type { ServerDuplexStream } from '@grpc/grpc-js';
 import { RsaError } from '../../core/index.js';
-import { MAX_TIMER_MS, rsaError } from '../../core/internal.js';
+import { rsaError } from '../../core/internal.js';
 import type { Result } from '../../proto/generated/messages.js';
 import type { ReceivedRequest, Response } from '../../proto/index.js';
 import { type Caller, EXPIRED } from '../access/principal.js';
 import type { ExecutorServices } from '../operations/executor.js';
 import { STOPPING } from '../pool/lane.js';
+import { atTime } from '../util/at-time.js';
 import { executeAll } from './handlers/operations.js';
 
 export type StreamCall = ServerDuplexStream<ReceivedRequest<'Stream'>, Response<'Stream'>>;
@@ -38,7 +39,7 @@ export function serveStream(
 
     const end = (error?: RsaError): void => {
       ended = true;
-      clearTimeout(expiry);
+      cancelExpiry();
       principal.streams.delete(end);
       stopping.delete(stop);
       call.pause();
@@ -66,8 +67,7 @@ export function serveStream(
       });
     };
 
-    const untilExpiry = expiresAt - Date.now() + 1;
-    const expiry = untilExpiry > MAX_TIMER_MS ? undefined : setTimeout(() => end(EXPIRED), untilExpiry);
+    const cancelExpiry = atTime(expiresAt + 1, () => end(EXPIRED));
     principal.streams.add(end);
     stopping.add(stop);
     call.on('cancelled', () => end());

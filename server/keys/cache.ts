@@ -4,9 +4,10 @@ import { LRUCache } from 'lru-cache';
 import { quote, rsaError } from '../../core/internal.js';
 import type { Principal } from '../access/principal.js';
 import type { KeyRecord, VersionInfo } from '../model/key-records.js';
+import { bytesOf } from '../model/key-records.js';
 import type { KeyRef, LoadedKey } from '../model/loaded-key.js';
-import { findKey, findVersion, listVersions } from '../store/key-rows.js';
-import type { Change, Store } from '../store/store.js';
+import { findKey, findVersion, listVersions, primaryVersion } from '../store/key-rows.js';
+import type { Change, Reader, Store } from '../store/store.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { nameOf } from './policy.js';
 
@@ -18,8 +19,10 @@ interface Entry {
   outdated?: { id: string; revision: number; until: number };
 }
 
-/** About 5 KB a version. */
 const MAX_KEYS = 8192;
+/** A plain 2048-bit key counts 6 KB. */
+const MAX_BYTES = 64 * 1024 * 1024;
+const ENTRY_BYTES = 1024;
 const MAX_VERSIONS_PER_KEY = 20;
 /** How many versions a JWKS lists at most. */
 const MAX_LIVE_VERSIONS = 100;
@@ -45,10 +48,26 @@ function isAhead({ id, revision }: KeyRef, { record, outdated }: Entry): boolean
   return record.revision < revision || (id !== '' && id !== record.id);
 }
 
+async function readLiveVersions(reader: Reader, key: KeyRecord): Promise<VersionInfo[]> {
+  const newest = await listVersions(reader, key.id, MAX_LIVE_VERSIONS, { live: true });
+  if (newest.some(({ version }) => version === key.primaryVersion)) return newest;
+  const primary = await primaryVersion(reader, key);
+  if (!primary) throw rsaError('RSAD_R_KEY_NOT_FOUND', `${nameOf(key)} was just destroyed`);
+  return [...newest.slice(0, MAX_LIVE_VERSIONS - 1), primary];
+}
+
+/** Counts what an entry holds now. Each version's numbers come with its key's ex_data, which they share. */
+function sizeOf({ record, versions, live }: Entry): number {
+  let bytes = ENTRY_BYTES + bytesOf({ exData: record.exData, secret: '' });
+  for (const [name, value] of record.labels) bytes += name.length + value.length;
+  for (const loaded of versions.values()) if (!(loaded instanceof Promise)) bytes += 2 * loaded.snapshot.secret.length;
+  return bytes + (live ? ENTRY_BYTES * Math.min(record.latestVersion, MAX_LIVE_VERSIONS) : 0);
+}
+
 export class KeyCache {
   readonly #store: Store;
   readonly #metrics: Metrics;
-  readonly #entries = new LRUCache<string, Entry>({ max: MAX_KEYS });
+  readonly #entries = new LRUCache<string, Entry>({ max: MAX_KEYS, maxSize: MAX_BYTES, sizeCalculation: sizeOf });
   /** A change removes a load from here, which keeps what it read from being cached. */
   readonly #loading = new Map<string, Promise<Entry | null>>();
   /** Counts the changes that may forbid an operation. Whoever has waited for `load` compares it with before. */
@@ -124,7 +143,16 @@ export class KeyCache {
     );
   }
 
-  #version({ record, versions }: Entry, version: number): Promise<LoadedKey | null> | LoadedKey {
+  /** The cache measures a value only when it is new to it. */
+  #remeasure(entry: Entry): void {
+    const slot = slotOf(entry.record);
+    if (this.#entries.peek(slot) !== entry) return;
+    this.#entries.delete(slot);
+    this.#entries.set(slot, entry);
+  }
+
+  #version(entry: Entry, version: number): Promise<LoadedKey | null> | LoadedKey {
+    const { record, versions } = entry;
     const known = versions.get(version);
     if (known) return known;
     if (versions.size >= MAX_VERSIONS_PER_KEY)
@@ -141,6 +169,7 @@ export class KeyCache {
           snapshot: { id, version, stamp, method, engine, flags, exData, secret: found.secret },
         };
         versions.set(version, loaded);
+        this.#remeasure(entry);
         return loaded;
       });
     versions.set(version, loading);
@@ -164,15 +193,16 @@ export class KeyCache {
     throw rsaError('RSAD_R_VERSION_NOT_FOUND', `${nameOf(entry.record)} has no version ${version}`);
   }
 
-  /** A key with its newest versions that are not retired. */
+  /** A key with its newest versions that are not retired, and always its primary. */
   async liveVersions(
     ref: KeyRef,
     principal: Principal | null,
   ): Promise<{ record: KeyRecord; versions: VersionInfo[] }> {
     const entry = await this.#find(ref, principal);
-    entry.live ??= this.#store.read((reader) =>
-      listVersions(reader, entry.record.id, MAX_LIVE_VERSIONS, { live: true }),
-    );
+    if (!entry.live) {
+      entry.live = this.#store.read((reader) => readLiveVersions(reader, entry.record));
+      this.#remeasure(entry);
+    }
     try {
       return { record: entry.record, versions: await entry.live };
     } catch (error) {

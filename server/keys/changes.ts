@@ -4,9 +4,9 @@ import { rsaError } from '../../core/internal.js';
 import type { Caller } from '../access/principal.js';
 import { writeInTurn } from '../access/writes.js';
 import type { Event } from '../model/events.js';
-import { type KeyRecord, newVersion } from '../model/key-records.js';
+import { extraBytesOf, type KeyRecord, newVersion } from '../model/key-records.js';
 import type { KeyDump, KeyRef, LoadedKey } from '../model/loaded-key.js';
-import { findKey, findVersion, saveVersion, updateKey } from '../store/key-rows.js';
+import { findKey, findVersion, saveVersion, scratchBytes, updateKey } from '../store/key-rows.js';
 import type { Writer } from '../store/store.js';
 import { dueAt, nameOf } from './policy.js';
 import type { KeyServices } from './services.js';
@@ -32,10 +32,30 @@ export function leaseEnd({ settings }: Pick<KeyServices, 'settings'>): number {
   return Date.now() + Math.ceil(settings.scratchLease * 1000);
 }
 
+/** Refuses to let a principal's scratch keys grow by `added` bytes, if that is more than its quota has left. */
+export async function checkScratchBytes(
+  { settings }: Pick<KeyServices, 'settings'>,
+  writer: Writer,
+  owner: string,
+  added: number,
+): Promise<void> {
+  if (added <= 0 || (await scratchBytes(writer, owner)) + added <= settings.scratchBytes) return;
+  throw rsaError(
+    'RSAD_R_QUOTA_EXCEEDED',
+    `a principal's scratch keys may hold ${settings.scratchBytes} bytes of numbers and ex_data beyond 8 KiB each; RSA_free some`,
+  );
+}
+
 export async function currentKey(writer: Writer, { id, name }: Pick<KeyRecord, 'id' | 'name'>): Promise<KeyRecord> {
-  const key = await findKey(writer, 'id', id);
-  if (!key) throw rsaError('RSAD_R_KEY_NOT_FOUND', `${name ?? 'the scratch key'} was just destroyed`);
-  return key;
+  try {
+    const key = await findKey(writer, 'id', id);
+    if (!key) throw rsaError('RSAD_R_KEY_NOT_FOUND', `${name ?? 'the scratch key'} was just destroyed`);
+    return key;
+  } catch (error) {
+    // A key that cannot be changed, and so not disabled, must not go on working from the cache.
+    writer.changes.push({ kind: 'key', id, name, restricts: true });
+    throw error;
+  }
 }
 
 /** `decide` sees the key as it is in the transaction, and returns null to leave it so. */
@@ -52,7 +72,7 @@ export async function editKey(
     if (!edit) return current;
     const next = { ...current, ...edit.changes, revision: current.revision + 1 };
     restricts = edit.restricts ?? false;
-    await updateKey(writer, next, next.name === null ? leaseEnd(services) : dueAt(next), restricts);
+    await updateKey(writer, next, { dueAt: next.name === null ? leaseEnd(services) : dueAt(next), restricts });
     if (next.name !== null)
       writer.events.push({ principal: caller.principal.record.name, key: next.name, ...edit.event });
     return next;
@@ -66,8 +86,10 @@ export async function editKey(
 async function saveNumbers(writer: Writer, key: KeyRecord, secrets: Map<number, string>): Promise<void> {
   for (const [version, secret] of secrets) {
     const { info, object } = newVersion(version, { secret, flags: key.flags, method: key.method });
-    const { createdAt, retired } = (await findVersion(writer, key.id, version))?.info ?? info;
-    await saveVersion(writer, key.id, { secret, object, info: { ...info, createdAt, retired } });
+    const old = await findVersion(writer, key.id, version);
+    if (old?.secret !== secret) writer.erases = true;
+    const { createdAt, retired, requestId } = old?.info ?? info;
+    await saveVersion(writer, key, { secret, object, info: { ...info, createdAt, retired, requestId } });
   }
 }
 
@@ -86,10 +108,15 @@ async function saveIfUnchanged(
     if (!saved) return null;
     const changes: Partial<KeyRecord> = { ...attributes, stamp: current.stamp + 1 };
     if (versions) changes.exportable = false;
+    if (current.owner !== null) {
+      changes.extraBytes = extraBytesOf({ exData: attributes.exData ?? current.exData, secret });
+      await checkScratchBytes(services, writer, current.owner, changes.extraBytes - (current.extraBytes ?? 0));
+    }
     // A named key's numbers change only by going into a device. Whatever else a plugin did to them stays in that worker.
     const secrets = current.name === null ? new Map([[1, secret]]) : (versions ?? new Map());
     await saveNumbers(writer, { ...current, ...attributes }, secrets);
-    return { changes, event };
+    // A method or its ex_data may forbid what is queued. A scratch key's own calls keep their order instead.
+    return { changes, event, restricts: current.name !== null };
   });
   return { saved, revision };
 }

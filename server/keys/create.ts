@@ -15,7 +15,7 @@ import { keepObjects, reviveObject } from '../store/object-rows.js';
 import type { Reader } from '../store/store.js';
 import { withDeviceCleanUp } from './devices.js';
 import { dueAt } from './policy.js';
-import { checkLabels, readUsages, scheduleFromNow } from './requested-policy.js';
+import { checkLabels, checkRotationPeriod, readUsages, scheduleFromNow } from './requested-policy.js';
 import type { KeyServices } from './services.js';
 
 type CreateServices = Pick<KeyServices, 'settings' | 'store' | 'locks' | 'pool' | 'methods'>;
@@ -55,7 +55,7 @@ async function addKey(
   make: (choice: Choice) => Promise<KeyDump>,
 ): Promise<KeyRecord> {
   const policy = policyOf(settings);
-  if (policy.rotation) caller.principal.require('rotate', name);
+  if (policy.rotation) checkRotationPeriod(services.settings, caller, name, policy.rotation.periodSeconds);
   const request = scopedRequestId(services, caller, action, requestId);
   const choice = await services.methods.choose(caller, settings ?? {});
 
@@ -76,7 +76,7 @@ async function addKey(
     if (repeated) return repeated;
     const dump = await make(choice);
     const record = newRecord(randomUUID(), dump, { name, ...policy });
-    const version = newVersion(1, dump);
+    const version = newVersion(1, dump, request);
     if (version.object && record.exportable)
       throw rsaError('RSAD_R_KEY_NOT_EXPORTABLE', 'a key in a device cannot be made exportable');
     if (record.rotation && !version.info.hasPrivateKey)
@@ -87,7 +87,7 @@ async function addKey(
       await insertKey(writer, record, dueAt(record));
       const adopted = action === 'AdoptKey' && version.object;
       if (adopted) await reviveObject(writer, adopted.reference);
-      await saveVersion(writer, record.id, version, request);
+      await saveVersion(writer, record, version);
       if (adopted) await keepObjects(writer, record.id);
       const { usages, exportable, jwks, method, engine } = record;
       const details = {

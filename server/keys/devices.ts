@@ -6,7 +6,8 @@ import type { Caller } from '../access/principal.js';
 import { writeInTurn } from '../access/writes.js';
 import { type DeviceObject, objectOf } from '../model/key-records.js';
 import type { KeyDump } from '../model/loaded-key.js';
-import { abandonedObjects, abandonObjects, forgetObject, isKnownObject } from '../store/object-rows.js';
+import { knownReferences } from '../store/integrity.js';
+import { abandonObjects, forgetObject, type ObjectRecord, tombstones } from '../store/object-rows.js';
 import type { KeyServices } from './services.js';
 
 type DeviceServices = Pick<KeyServices, 'store' | 'locks' | 'pool' | 'methods'>;
@@ -34,26 +35,43 @@ export async function withDeviceCleanUp<T>(
   }
 }
 
+/** Destroys one object if its tombstone says so, and records that. */
+async function bury(
+  { store, pool }: DeviceServices,
+  caller: Caller,
+  { method, reference, fate, scratch }: ObjectRecord,
+): Promise<void> {
+  if (fate !== 'keep') await pool.run(caller, 'destroyObject', { method, reference });
+  await store.write(async (writer) => {
+    const forgotten = await forgetObject(writer, reference);
+    if (forgotten && fate !== 'keep' && !scratch)
+      writer.events.push({
+        principal: caller.principal.record.name,
+        action: 'DestroyDeviceKey',
+        details: { method, reference },
+      });
+  });
+}
+
 /** True if it removed some, in which time more may have come. An object that the device will not destroy holds up no other. */
-export async function removeAbandoned({ store, pool, methods }: DeviceServices, caller: Caller): Promise<boolean> {
-  const { storing } = methods.catalog;
-  if (storing.length === 0) return false;
-  let [after, removed] = ['', false];
+export async function removeAbandoned(services: DeviceServices, caller: Caller): Promise<boolean> {
+  const { store, methods } = services;
+  if (methods.catalog.storing.length === 0) return false;
+  let removed = false;
   let refusal: unknown;
-  for (let more = true; more; ) {
-    const objects = await store.read((reader) => abandonedObjects(reader, storing, after, BATCH));
-    for (const { method, reference, fate } of objects) {
-      after = reference;
+  for (let after: string | null = ''; after !== null; ) {
+    const from: string = after;
+    const page = await store.read((reader) => tombstones(reader, from, BATCH));
+    for (const object of page.objects.filter(({ method }) => methods.stores(method))) {
       try {
-        if (fate !== 'keep') await pool.run(caller, 'destroyObject', { method, reference });
-        await store.write((writer) => forgetObject(writer, reference));
+        await bury(services, caller, object);
         removed = true;
       } catch (error) {
         if ((error as RsaError).code !== 'RSAD_R_METHOD_FAILED') throw error;
         refusal = error;
       }
     }
-    more = objects.length === BATCH;
+    after = page.last;
   }
   if (refusal && !removed) throw refusal;
   return removed;
@@ -74,11 +92,11 @@ export async function findOrphans(
   const method = methods.engine(engine).method?.name ?? '';
   if (!methods.stores(method))
     throw rsaError('RSA_R_RSA_OPERATIONS_NOT_SUPPORTED', `the engine ${quote(engine)} stores no keys`);
-  const orphans: { reference: string; createdAt: number }[] = [];
-  for (const object of await pool.run(caller, 'listObjects', { method })) {
-    const oldEnough = object.createdAt <= Date.now() - minAgeSeconds * 1000;
-    if (oldEnough && !(await store.read((reader) => isKnownObject(reader, object.reference)))) orphans.push(object);
-  }
+  const inDevice = await pool.run(caller, 'listObjects', { method });
+  const known = await store.snapshot(knownReferences);
+  const orphans = inDevice.filter(
+    ({ reference, createdAt }) => createdAt <= Date.now() - minAgeSeconds * 1000 && !known.has(reference),
+  );
   if (destroy && orphans.length > 0) {
     await writeInTurn(services, caller, async (writer) => {
       await abandonObjects(

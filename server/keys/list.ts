@@ -3,12 +3,13 @@ import { invalid } from '../../core/internal.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Principal } from '../access/principal.js';
 import type { KeyRecord, VersionInfo } from '../model/key-records.js';
-import { primaryVersion, scanKeys } from '../store/key-rows.js';
+import { findKeys, keyNames, primaryVersion } from '../store/key-rows.js';
 import { Page } from '../store/pages.js';
 import type { Store } from '../store/store.js';
 
-/** Between chunks, other calls get the main thread. */
-const CHUNK = 128;
+/** Between chunks, other calls get the main thread. Names are cheap, and records are not. */
+const NAMES_PER_CHUNK = 128;
+const RECORDS_PER_CHUNK = 8;
 /** Bounds the cost of one page when few keys pass the filter. */
 const MAX_SCANNED = 10_000;
 
@@ -26,18 +27,22 @@ export async function listKeys(
   let after = page.after ?? '';
 
   return store.read(async (reader) => {
-    for (let scanned = 0; scanned < MAX_SCANNED; scanned += CHUNK) {
-      const rows = await scanKeys(reader, request.prefix, after, CHUNK);
-      for (const row of rows) {
-        const key = principal.grants.allows('any', row.name) ? row.open() : null;
-        if (key && hasLabels(key)) {
-          if (keys.length === page.size) return { keys, nextPageToken: page.tokenFor(after) };
-          const primary = await primaryVersion(reader, key);
-          if (primary) keys.push([key, primary]);
+    for (let scanned = 0; scanned < MAX_SCANNED; scanned += NAMES_PER_CHUNK) {
+      const names = await keyNames(reader, request.prefix, after, NAMES_PER_CHUNK);
+      const visible = names.filter((name) => principal.grants.allows('any', name));
+      for (let at = 0; at < visible.length; at += RECORDS_PER_CHUNK) {
+        for (const key of await findKeys(reader, visible.slice(at, at + RECORDS_PER_CHUNK))) {
+          if (hasLabels(key)) {
+            if (keys.length === page.size) return { keys, nextPageToken: page.tokenFor(after) };
+            const primary = await primaryVersion(reader, key);
+            if (primary) keys.push([key, primary]);
+          }
+          after = key.name as string;
         }
-        after = row.name;
+        await yieldToEventLoop();
       }
-      if (rows.length < CHUNK) return { keys, nextPageToken: '' };
+      if (names.length < NAMES_PER_CHUNK) return { keys, nextPageToken: '' };
+      after = names.at(-1) as string;
       await yieldToEventLoop();
     }
     return { keys, nextPageToken: page.tokenFor(after) };

@@ -7,7 +7,7 @@ import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 import { refTo } from './cache.js';
 import { type ChangeServices, type Edit, editKey } from './changes.js';
 import { checkEnabled, nameOf } from './policy.js';
-import { checkLabels, readUsages, scheduleFromNow } from './requested-policy.js';
+import { checkLabels, checkRotationPeriod, readUsages, scheduleFromNow } from './requested-policy.js';
 import { activationTime } from './rotation.js';
 
 async function edit(
@@ -74,7 +74,7 @@ export function updateKey(
 ): Promise<KeyRecord> {
   const { name, setLabels, removeLabels, jwks, rotationPeriodSeconds, exportable } = request;
   const usages = readUsages(request.usages);
-  if (rotationPeriodSeconds) caller.principal.require('rotate', name);
+  if (rotationPeriodSeconds) checkRotationPeriod(services.settings, caller, name, rotationPeriodSeconds.value);
   return edit(services, caller, name, (key, primary) => {
     const changes: Partial<KeyRecord> = {};
     if (removeLabels.length > 0 || Object.keys(setLabels).length > 0) {

@@ -4,10 +4,8 @@ import { invalid, quote, rsaError } from '../../core/internal.js';
 import type { Caller } from '../access/principal.js';
 import { writeUnlessRevoked } from '../access/writes.js';
 import type { Catalog, Choice, Defaults, EngineInfo, MethodInfo } from '../pool/protocol.js';
-import { readMeta, writeMeta } from '../store/schema.js';
+import { DEFAULTS, readSealedMeta, writeSealedMeta } from '../store/meta-rows.js';
 import type { Reader, Store } from '../store/store.js';
-
-const DEFAULTS = 'defaults';
 
 export class MethodCatalog {
   readonly catalog: Catalog;
@@ -61,8 +59,7 @@ export class MethodCatalog {
 
   /** Until an admin changes them, they are whatever the plugins left. */
   async #read(reader: Reader): Promise<Defaults> {
-    const sealed = await readMeta(reader.db, DEFAULTS);
-    return sealed ? reader.unseal(Buffer.from(sealed, 'base64'), [DEFAULTS], 'default method') : this.catalog.defaults;
+    return (await readSealedMeta<Defaults | null>(reader, DEFAULTS)) ?? this.catalog.defaults;
   }
 
   async defaults(): Promise<Defaults> {
@@ -76,7 +73,7 @@ export class MethodCatalog {
     return writeUnlessRevoked(this.#store, caller, async (writer) => {
       const current = await this.#read(writer);
       const defaults = { ...current, ...change(current) };
-      await writeMeta(writer.db, DEFAULTS, writer.seal(defaults, [DEFAULTS]).toString('base64'));
+      await writeSealedMeta(writer, DEFAULTS, defaults);
       writer.changes.push({ kind: 'defaults' });
       writer.events.push({ principal: caller.principal.record.name, action, details: defaults });
     });

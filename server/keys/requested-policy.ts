@@ -1,6 +1,9 @@
 // Checks the policy that a caller asks for on a named key.
+
 import { invalid } from '../../core/internal.js';
 import { USAGES, type Usage } from '../../proto/values.js';
+import type { Caller } from '../access/principal.js';
+import type { Settings } from '../config/settings.js';
 import type { KeyRecord } from '../model/key-records.js';
 import { checkName } from '../model/names.js';
 
@@ -24,4 +27,16 @@ export function checkLabels(labels: Iterable<[string, string]>): [string, string
 
 export function scheduleFromNow(periodSeconds: number): KeyRecord['rotation'] {
   return periodSeconds ? { periodSeconds, nextAt: Date.now() + periodSeconds * 1000 } : null;
+}
+
+/** A schedule needs the `rotate` grant. A short one keeps the server generating keys for ever, and so needs an admin. */
+export function checkRotationPeriod(
+  { minRotationPeriod }: Pick<Settings, 'minRotationPeriod'>,
+  { principal }: Caller,
+  name: string,
+  seconds: number,
+): void {
+  principal.require('rotate', name);
+  if (seconds > 0 && seconds < minRotationPeriod)
+    principal.requireAdmin(`a rotation period of less than ${minRotationPeriod} seconds`);
 }

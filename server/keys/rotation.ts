@@ -66,8 +66,8 @@ export function rotateKey(
         throw rsaError('RSAD_R_CONFLICT', `${quote(name)} changed its method during the rotation; try again`);
       }
       const version = current.latestVersion + 1;
-      const added = newVersion(version, dump);
-      await saveVersion(writer, current.id, added, request);
+      const added = newVersion(version, dump, request);
+      await saveVersion(writer, current, added);
       return {
         changes: {
           latestVersion: version,
@@ -77,6 +77,8 @@ export function rotateKey(
             : { staged: null, primaryVersion: version }),
         },
         event: { action: 'RotateKey', version, details: { fingerprint: added.info.fingerprint, staged } },
+        // Queued signatures go to the new primary.
+        restricts: !staged,
       };
     });
   };
@@ -89,6 +91,7 @@ export function activateStaged(services: KeyServices, caller: Caller, key: KeyRe
     return {
       changes: { primaryVersion: staged.version, staged: null },
       event: { action: 'ActivateKeyVersion', version: staged.version },
+      restricts: true,
     };
   });
 }
@@ -113,7 +116,7 @@ export async function setRetired(
     }
     info = { ...found.info, retired };
     if (found.info.retired === retired) return null;
-    await saveVersion(writer, current.id, { ...found, info });
+    await saveVersion(writer, current, { ...found, info });
     return { changes: {}, event: { action: 'RetireKeyVersion', version, details: { retired } }, restricts: retired };
   });
   return [changed, info as VersionInfo];

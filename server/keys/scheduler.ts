@@ -1,22 +1,30 @@
 // Does what falls due: collects scratch keys, destroys deleted ones, rotates, and activates staged versions.
 // It sleeps until the next due time, so an idle server stays idle.
+
 import type { Logger } from 'pino';
 import { messageOf } from '../../core/internal.js';
 import { type Caller, Principal } from '../access/principal.js';
-import { claimKey, deleteKey, extendLeases, findKey, keysByDueTime } from '../store/key-rows.js';
+import type { KeyRecord } from '../model/key-records.js';
+import { claimKey, deleteKey, findKey } from '../store/key-rows.js';
+import { nextScratchKeyDue, putOffScratchKeys } from '../store/lease-rows.js';
+import { nullIfDamaged } from '../store/store.js';
 import { leaseEnd } from './changes.js';
+import { collectScratchKeys } from './collect-scratch.js';
 import { removeAbandoned } from './devices.js';
+import { dueAt } from './policy.js';
 import { activateStaged, rotateKey } from './rotation.js';
 import type { KeyServices } from './services.js';
+import { checkEverything, readAllKeys } from './survey.js';
+import { Timetable } from './timetable.js';
 
 type SchedulerServices = KeyServices & { readonly log: Logger };
 
-const BATCH = 200;
 /** After this long, a key whose work failed, or whose replica died, falls due again. */
 const CLAIM_MS = 30_000;
 const MAX_SLEEP_MS = 60_000;
 const AFTER_CHANGE_MS = 200;
 const AFTER_FAILURE_MS = 2000;
+const SURVEY_MS = 3_600_000;
 const MAX_ROTATIONS = 4;
 const SERVER = '(server)';
 
@@ -31,9 +39,13 @@ export class Scheduler {
   /** Clients cannot renew their leases while the server or the database is down, so each gets a whole one after that. */
   #owesGrace = true;
   #removing = false;
+  readonly #timetable: Timetable;
+  #surveyAt = 0;
+  #surveying = false;
 
   constructor(services: SchedulerServices) {
     this.#services = services;
+    this.#timetable = new Timetable(services.store);
     const record = { id: SERVER, name: SERVER, allow: ['admin'], certificate: null, createdAt: 0, expiresAt: null };
     this.#caller = {
       principal: new Principal(record, 1),
@@ -44,7 +56,10 @@ export class Scheduler {
   }
 
   start(): void {
-    this.#services.store.onChange(() => this.#wakeIn(AFTER_CHANGE_MS));
+    this.#services.store.onChange(({ kind }) => {
+      if (kind === 'all') this.#surveyAt = 0;
+      this.#wakeIn(AFTER_CHANGE_MS);
+    });
     this.#wakeIn(0);
   }
 
@@ -77,20 +92,39 @@ export class Scheduler {
 
   async #runDue(): Promise<void> {
     if (this.#stopped) return;
-    if (this.#owesGrace)
-      await this.#services.store.write((writer) => extendLeases(writer, leaseEnd(this.#services), null));
+    const { store } = this.#services;
+    if (this.#owesGrace) await store.write((writer) => putOffScratchKeys(writer, leaseEnd(this.#services)));
     this.#owesGrace = false;
     this.#removeObjects();
-    const keys = await this.#services.store.read((reader) => keysByDueTime(reader, BATCH));
-    const due = keys.filter(({ dueAt }) => dueAt <= Date.now());
-    if (due.length === 0) {
-      this.#wakeIn(Math.min((keys[0]?.dueAt ?? Number.POSITIVE_INFINITY) - Date.now(), MAX_SLEEP_MS));
-      return;
+    if (Date.now() >= this.#surveyAt && !this.#surveying) void this.#survey();
+
+    const scratchDue = (await store.read(nextScratchKeyDue)) ?? Number.POSITIVE_INFINITY;
+    if (scratchDue <= Date.now()) await store.write((writer) => collectScratchKeys(writer, leaseEnd(this.#services)));
+    await this.#timetable.refresh();
+    for (const id of this.#timetable.look().due) if (!this.#stopped) await this.#tend(id);
+    const { due, next } = this.#timetable.look();
+    this.#wakeIn(
+      due.length > 0
+        ? AFTER_CHANGE_MS
+        : Math.max(Math.min(scratchDue - Date.now(), next - Date.now(), MAX_SLEEP_MS), 0),
+    );
+  }
+
+  /** Beside the other work, since a large store takes seconds. */
+  async #survey(): Promise<void> {
+    this.#surveying = true;
+    this.#surveyAt = Date.now() + SURVEY_MS;
+    try {
+      await readAllKeys(this.#services, this.#timetable, () => this.#stopped);
+      this.#wakeIn(0);
+      if (!this.#stopped) await checkEverything(this.#services.store);
+    } catch (error) {
+      this.#failed(error);
+      this.#surveyAt = 0;
+      this.#wakeIn(AFTER_FAILURE_MS);
+    } finally {
+      this.#surveying = false;
     }
-    await this.#collect(due.filter(({ name }) => name === null));
-    for (const { id, name } of due)
-      if (name !== null && !this.#stopped) await this.#tend(id).catch((error) => this.#failed(error, name));
-    this.#wakeIn(AFTER_CHANGE_MS);
   }
 
   /** Beside the other work, since a device may be slow or away. */
@@ -107,20 +141,20 @@ export class Scheduler {
       });
   }
 
-  async #collect(keys: { id: string; name: string | null }[]): Promise<void> {
-    if (keys.length === 0) return;
-    await this.#services.store.write(async (writer) => {
-      // The claim fails for a key whose lease was renewed since it was read.
-      for (const key of keys) if (await claimKey(writer, key.id, Date.now())) await deleteKey(writer, key);
-    });
-  }
-
   async #tend(id: string): Promise<void> {
     const { store } = this.#services;
-    // Committed alone, so that a key whose record is damaged is put off too.
-    if (!(await store.write((writer) => claimKey(writer, id, Date.now() + CLAIM_MS)))) return;
-    const key = await store.read((reader) => findKey(reader, 'id', id));
-    if (!key?.name) return;
+    const key = await store.read((reader) => findKey(reader, 'id', id)).catch(nullIfDamaged);
+    const isDue = key !== null && (dueAt(key) ?? Number.POSITIVE_INFINITY) <= Date.now();
+    const claimed = isDue && (await store.write((writer) => claimKey(writer, id, CLAIM_MS)));
+    // Unless the key changes first, which is how the work ends.
+    this.#timetable.set(id, key, isDue ? Date.now() + (claimed ? CLAIM_MS : CLAIM_MS / 10) : 0);
+    if (key && claimed) await this.#doWhatIsDue(key).catch((error) => this.#failed(error, key.name));
+  }
+
+  async #doWhatIsDue(key: KeyRecord): Promise<void> {
+    const { store } = this.#services;
+    const { id } = key;
+    if (!key.name) return;
     if (key.deleteAt !== null) {
       await store.write(async (writer) => {
         const deleteAt = (await findKey(writer, 'id', id))?.deleteAt ?? null;

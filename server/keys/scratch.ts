@@ -5,11 +5,12 @@ import { invalid, rsaError } from '../../core/internal.js';
 import { MAX_LEASES_PER_CALL } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import { writeInTurn } from '../access/writes.js';
-import { newRecord, newVersion } from '../model/key-records.js';
+import { extraBytesOf, newRecord, newVersion } from '../model/key-records.js';
 import type { KeyDump, KeyRef } from '../model/loaded-key.js';
-import { countScratchKeys, deleteKey, extendLeases, insertKey, saveVersion, updateKey } from '../store/key-rows.js';
+import { countScratchKeys, deleteKey, insertKey, saveVersion, updateKey } from '../store/key-rows.js';
+import { renewLeases } from '../store/lease-rows.js';
 import { SCRATCH_ID } from './cache.js';
-import { currentKey, leaseEnd } from './changes.js';
+import { checkScratchBytes, currentKey, leaseEnd } from './changes.js';
 import type { KeyServices } from './services.js';
 
 type ScratchServices = Pick<KeyServices, 'settings' | 'store' | 'locks' | 'keys'>;
@@ -24,14 +25,15 @@ export async function storeScratchKey(
   dump: KeyDump,
 ): Promise<{ key: KeyRef; leaseSeconds: number }> {
   const owner = caller.principal.record.id;
-  const record = newRecord(randomUUID(), dump, { owner });
+  const record = newRecord(randomUUID(), dump, { owner, extraBytes: extraBytesOf(dump) });
   const { scratchQuota } = services.settings;
   await writeInTurn(services, caller, async (writer) => {
     if ((await countScratchKeys(writer, owner)) >= scratchQuota) {
       throw rsaError('RSAD_R_QUOTA_EXCEEDED', `a principal may hold ${scratchQuota} scratch keys; RSA_free some`);
     }
+    await checkScratchBytes(services, writer, owner, extraBytesOf(dump));
     await insertKey(writer, record, leaseEnd(services));
-    await saveVersion(writer, record.id, newVersion(1, dump));
+    await saveVersion(writer, record, newVersion(1, dump));
   });
   return {
     key: { name: '', id: record.id, version: 0, revision: record.revision },
@@ -52,18 +54,26 @@ export async function changeReferences(
     const current = await currentKey(writer, record);
     const references = current.references + by;
     if (references === 0) await deleteKey(writer, current);
-    else await updateKey(writer, { ...current, references, revision: current.revision + 1 }, leaseEnd(services), false);
+    else
+      await updateKey(
+        writer,
+        { ...current, references, revision: current.revision + 1 },
+        { dueAt: leaseEnd(services), restricts: false },
+      );
   });
 }
 
-export async function renewLeases(
+/** Keeps the caller's scratch keys for another lease. An id that is not one of them is ignored. */
+export async function renewScratchKeys(
   services: ScratchServices,
   caller: Caller,
   ids: string[],
 ): Promise<{ leaseSeconds: number }> {
   if (ids.length > MAX_LEASES_PER_CALL) invalid('ids', `at most ${MAX_LEASES_PER_CALL}`);
-  const only = { owner: caller.principal.record.id, ids: ids.filter((id) => SCRATCH_ID.test(id)) };
-  if (only.ids.length > 0)
-    await writeInTurn(services, caller, (writer) => extendLeases(writer, leaseEnd(services), only));
+  const wellFormed = ids.filter((id) => SCRATCH_ID.test(id));
+  if (wellFormed.length > 0)
+    await writeInTurn(services, caller, (writer) =>
+      renewLeases(writer, caller.principal.record.id, wellFormed, leaseEnd(services)),
+    );
   return { leaseSeconds: leaseSeconds(services) };
 }

@@ -10,4 +10,7 @@ export interface Event {
   key?: string;
   version?: number;
   details?: object;
+  /** Once it is in the chain: its number, and the chain's head with it, as `audit verify` takes one. */
+  sequence?: number;
+  head?: string;
 }

@@ -45,6 +45,8 @@ export interface KeyRecord extends Attributes {
   /** A version that is published but does not sign yet. */
   staged: { version: number; activateAt: number } | null;
   rotation: { periodSeconds: number; nextAt: number } | null;
+  /** What a scratch key counts toward its owner's quota of bytes. Absent in format 1. */
+  extraBytes?: number;
 }
 
 /** What is public about a version. */
@@ -60,6 +62,8 @@ export interface VersionInfo {
   fingerprint: string;
   /** Null for an empty scratch key. */
   jwk: { kid: string; n: string; e: string } | null;
+  /** The keyed hash of the id of the request that made it. Absent in format 1. */
+  requestId?: string | null;
 }
 
 export interface VersionRecord {
@@ -89,7 +93,11 @@ export function objectOf({ method, secret }: { method: string; secret: string })
   return reference === undefined ? null : { method, reference };
 }
 
-export function newVersion(version: number, key: { secret: string; flags: number; method: string }): VersionRecord {
+export function newVersion(
+  version: number,
+  key: { secret: string; flags: number; method: string },
+  requestId: string | null = null,
+): VersionRecord {
   const { secret, flags } = key;
   const object = objectOf(key);
   const material = decodeMaterial(secret);
@@ -105,6 +113,7 @@ export function newVersion(version: number, key: { secret: string; flags: number
     external,
     fingerprint: empty ? '' : fingerprint(material),
     jwk: empty ? null : encodePublicJwk(material),
+    requestId,
   };
   return { info, secret, object };
 }
@@ -141,4 +150,17 @@ export function newRecord(id: string, attributes: Attributes, rest: Partial<KeyR
 export interface DeviceObject {
   method: string;
   reference: string;
+}
+
+/** More than a plain 4096-bit key takes. */
+const PLAIN_KEY_BYTES = 8 * 1024;
+
+/** About how much memory or storage a key's numbers and ex_data take. */
+export function bytesOf({ exData, secret }: Pick<Attributes, 'exData'> & { secret: string }): number {
+  return Object.values(exData).reduce((sum, value) => sum + value.length + 16, secret.length);
+}
+
+/** How much of that is beyond what a plain key takes. */
+export function extraBytesOf(key: Pick<Attributes, 'exData'> & { secret: string }): number {
+  return Math.max(bytesOf(key) - PLAIN_KEY_BYTES, 0);
 }

@@ -1,7 +1,10 @@
 // Management events, each hashed with the one before under a key that the database does not hold.
+
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { Event } from '../model/events.js';
-import { readMeta, writeMeta } from './schema.js';
+import { writeSealedMeta } from './meta-rows.js';
+import { pagesOf } from './paging.js';
+import { readMeta, type Tables } from './schema.js';
 import type { Reader, Writer } from './store.js';
 
 export interface RecordedEvent extends Event {
@@ -21,9 +24,11 @@ interface Head {
   mac: string;
 }
 
+type EventRow = Tables['audit_events'];
+
 const HEAD = 'audit head';
 const START: Head = { sequence: 0, mac: '' };
-const PAGE = 500;
+const PAGE = 50;
 
 /** The head is sealed, so that cutting off the newest events shows too. */
 async function readHead(reader: Reader): Promise<Head | null> {
@@ -32,12 +37,38 @@ async function readHead(reader: Reader): Promise<Head | null> {
 }
 
 function writeHead(writer: Writer, head: Head): Promise<void> {
-  return writeMeta(writer.db, HEAD, writer.seal(head, [HEAD]).toString('base64'));
+  return writeSealedMeta(writer, HEAD, head);
 }
 
 function link(reader: Reader, previous: Head, event: string): Head {
   const sequence = previous.sequence + 1;
   return { sequence, mac: reader.sealer.mac(['audit', previous.mac, sequence, event]) };
+}
+
+function labelOf({ sequence, mac }: Head): string {
+  return `${sequence}:${mac}`;
+}
+
+/** Who did what to which key stays readable. The details hold grants, usages and labels. */
+function withoutDetails(text: string): string {
+  try {
+    return JSON.stringify({ ...JSON.parse(text), details: undefined });
+  } catch {
+    // Only an event that was damaged before the store had format 2.
+    return '{}';
+  }
+}
+
+/** The two columns that hold an event, given its JSON. */
+export function eventColumns(writer: Writer, sequence: number, text: string): Pick<EventRow, 'event' | 'sealed'> {
+  return { event: withoutDetails(text), sealed: writer.seal(text, ['event', sequence]) };
+}
+
+/** The event's JSON, or null if either column was changed. */
+function textOf(reader: Reader, { sequence, event, sealed }: EventRow): string | null {
+  const plain = reader.sealer.open(sealed, ['event', sequence]);
+  const text: string | null = plain && JSON.parse(plain.toString());
+  return text !== null && withoutDetails(text) === event ? text : null;
 }
 
 export function startChain(writer: Writer): Promise<void> {
@@ -55,19 +86,22 @@ export async function appendEvents(writer: Writer): Promise<void> {
     .executeTakeFirst();
   let head = await readHead(writer);
   // Tampering must not block a revocation. The chain goes on from a link that can never verify.
-  if (!head || head.sequence < (newest?.sequence ?? 0)) head = { sequence: newest?.sequence ?? 0, mac: 'broken' };
+  const newestSequence = Number.isSafeInteger(newest?.sequence) ? (newest?.sequence as number) : 0;
+  if (head?.sequence !== newestSequence) writer.damaged("the audit chain's head is not its newest event");
+  if (!head || head.sequence < newestSequence) head = { sequence: newestSequence, mac: 'broken' };
   for (const event of writer.events) {
     const text = JSON.stringify({ time: Date.now(), ...event });
     head = link(writer, head, text);
     await writer.db
       .insertInto('audit_events')
-      .values({ ...head, event: text })
+      .values({ ...head, ...eventColumns(writer, head.sequence, text) })
       .execute();
+    Object.assign(event, { sequence: head.sequence, head: labelOf(head) });
   }
   await writeHead(writer, head);
 }
 
-function rowsAfter(reader: Reader, sequence: number, limit: number): Promise<(Head & { event: string })[]> {
+function rowsAfter(reader: Reader, sequence: number, limit: number): Promise<EventRow[]> {
   return reader.db
     .selectFrom('audit_events')
     .selectAll()
@@ -78,38 +112,40 @@ function rowsAfter(reader: Reader, sequence: number, limit: number): Promise<(He
 }
 
 export async function listEvents(reader: Reader, after: number, limit: number): Promise<RecordedEvent[]> {
-  return (await rowsAfter(reader, after, limit)).map(({ sequence, event }) => ({ ...JSON.parse(event), sequence }));
+  return (await rowsAfter(reader, after, limit)).map((row) => {
+    const text = textOf(reader, row);
+    if (text === null) throw reader.damaged(`event ${row.sequence} of the audit chain was changed`);
+    return { ...JSON.parse(text), sequence: row.sequence };
+  });
 }
 
-/** Give it a snapshot. */
-export async function verifyChain(reader: Reader, earlierHead: string): Promise<Verdict> {
+/** Give it a snapshot. The chain must contain each of `earlierHeads`, which were taken before that. */
+export async function verifyChain(reader: Reader, earlierHeads: string[]): Promise<Verdict> {
   let good = START;
-  let anchored = earlierHead === '';
-  const label = ({ sequence, mac }: Head): string => `${sequence}:${mac}`;
+  const unseen = new Set(earlierHeads.filter(Boolean));
   const verdict = (problem: string): Verdict => ({
     intact: !problem,
     events: good.sequence,
-    head: label(good),
+    head: labelOf(good),
     problem,
   });
 
-  for (
-    let rows = await rowsAfter(reader, -1, PAGE);
-    rows.length > 0;
-    rows = await rowsAfter(reader, good.sequence, PAGE)
-  ) {
+  for await (const rows of pagesOf(reader.db, 'audit_events', PAGE)) {
     for (const row of rows) {
-      const expected = link(reader, good, row.event);
+      const text = textOf(reader, row);
+      const expected = link(reader, good, text ?? '');
       if (row.sequence !== expected.sequence) return verdict(`event ${expected.sequence} is missing`);
-      if (row.mac !== expected.mac) return verdict(`event ${expected.sequence} was changed`);
+      if (text === null || row.mac !== expected.mac) return verdict(`event ${expected.sequence} was changed`);
       good = expected;
-      anchored ||= label(good) === earlierHead;
+      unseen.delete(labelOf(good));
     }
     await yieldToEventLoop();
   }
   const head = await readHead(reader);
   if (!head) return verdict("the chain's head is missing or was changed");
-  if (label(head) !== label(good))
+  if (labelOf(head) !== labelOf(good))
     return verdict(`the chain ends at event ${good.sequence}, but its head is at ${head.sequence}`);
-  return verdict(anchored ? '' : 'the earlier head is not in the chain, so the store was rolled back or replaced');
+  return verdict(
+    unseen.size === 0 ? '' : 'the earlier head is not in the chain, so the store was rolled back or replaced',
+  );
 }

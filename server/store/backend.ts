@@ -17,6 +17,8 @@ export interface Backend {
   write<T>(work: (tx: Database) => Promise<T>): Promise<T>;
   /** A view of one moment, which does not hold up other work. */
   snapshot<T>(work: (view: Database) => Promise<T>): Promise<T>;
+  /** Soon removes the old copies of rows from the database's files, where that can be done. */
+  scrub?(): void;
   close(): Promise<void>;
 }
 

@@ -3,32 +3,24 @@
 // nothing can be changed, dropped, reordered or cut off unnoticed.
 import { randomBytes } from 'node:crypto';
 import type { FileHandle } from 'node:fs/promises';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { StartError } from '../util/start-error.js';
-import { openInfo } from './key-rows.js';
-import { sql } from './kysely.js';
+import { tryOpenInfo, tryOpenKey } from './key-rows.js';
+import { pagesOf } from './paging.js';
 import { checkFormat, type Database, FORMAT_VERSION, readMeta, type Tables, WRAPPED_DATA_KEY } from './schema.js';
 import { Sealer } from './sealer.js';
 import type { Reader, Store } from './store.js';
 
-const BACKUP_FORMAT = 1;
+const BACKUP_FORMAT = 2;
 const MAX_HEADER_BYTES = 8192;
 /** A page of keys that all have the most ex_data is below this. */
 const MAX_FRAME_BYTES = 64 * 1024 * 1024;
-const PAGE = 200;
 
-/** The tables to copy, parents first, each with its primary key. */
-const TABLES = {
-  meta: ['name'],
-  principals: ['name'],
-  ex_indexes: ['idx'],
-  keys: ['id'],
-  key_versions: ['key_id', 'version'],
-  key_objects: ['reference'],
-  audit_events: ['sequence'],
-} as const;
+/** The tables to copy, parents first. */
+const TABLES = ['meta', 'principals', 'ex_indexes', 'keys', 'key_versions', 'device_objects', 'audit_events'] as const;
 
 type Row = Record<string, unknown>;
-type Frame = { table: keyof typeof TABLES; rows: Row[] } | { externalKeys: string[] };
+type Frame = { table: (typeof TABLES)[number]; rows: Row[] } | { externalKeys: string[] };
 
 export interface Header {
   rsadBackup: number;
@@ -48,37 +40,37 @@ const toJson = (value: unknown): unknown =>
 const fromJson = (value: unknown): unknown =>
   value instanceof Object && 'base64' in value ? Buffer.from(String(value.base64), 'base64') : value;
 
-async function* pagesOf(db: Database, table: keyof typeof TABLES): AsyncGenerator<Row[]> {
-  const key = TABLES[table];
-  const columns = sql.join(key.map((column) => sql.ref(column)));
-  for (let last: Row | undefined; ; ) {
-    const after = last ? sql`where (${columns}) > (${sql.join(key.map((column) => last?.[column]))})` : sql``;
-    const { rows } =
-      await sql<Row>`select * from ${sql.table(table)} ${after} order by ${columns} limit ${PAGE}`.execute(db);
-    if (rows.length === 0) return;
-    yield rows;
-    last = rows.at(-1);
-  }
-}
-
-/** Scratch keys are left out: their clients are gone by the time of a restore. */
+/**
+ * Scratch keys are left out: their clients are gone by the time of a restore. A damaged row is copied as it is, since
+ * it may yet be mended, and raises the alarm.
+ */
 async function* framesOf(reader: Reader): AsyncGenerator<Frame> {
-  const names = new Map<unknown, string>();
+  const scratch = new Set<string | null>([null]);
+  const names = new Map<string, string>();
   const external = new Set<string>();
-  for (const table of Object.keys(TABLES) as (keyof typeof TABLES)[]) {
+  const noteKey = (row: Tables['keys']): void => {
+    if (tryOpenKey(reader, row)?.name === null) scratch.add(row.id);
+    else names.set(row.id, row.name ?? row.id);
+  };
+  const noteVersion = (row: Tables['key_versions']): void => {
+    const name = names.get(row.key_id);
+    if (name !== undefined && tryOpenInfo(reader, row)?.external) external.add(name);
+  };
+  for (const table of TABLES) {
     for await (const page of pagesOf(reader.db, table)) {
-      let rows = page;
+      let rows: object[] = page;
       if (table === 'keys') {
-        rows = page.filter(({ name }) => name !== null);
-        for (const { id, name } of rows) names.set(id, name as string);
-      } else if (table === 'key_objects') {
-        rows = page.filter(({ key_id }) => names.has(key_id));
+        (page as Tables['keys'][]).forEach(noteKey);
+        rows = (page as Tables['keys'][]).filter(({ id }) => !scratch.has(id));
       } else if (table === 'key_versions') {
-        rows = page.filter(({ key_id }) => names.has(key_id));
-        for (const row of rows as Tables['key_versions'][])
-          if (openInfo(reader, row).external) external.add(names.get(row.key_id) as string);
+        (page as Tables['key_versions'][]).forEach(noteVersion);
+        rows = (page as Tables['key_versions'][]).filter(({ key_id }) => names.has(key_id));
+      } else if (table === 'device_objects') {
+        // No tombstones either: a restored copy must destroy nothing unasked.
+        rows = (page as Tables['device_objects'][]).filter(({ key_id }) => !scratch.has(key_id));
       }
-      yield { table, rows: rows.map((row) => mapValues(row, toJson)) };
+      yield { table, rows: rows.map((row) => mapValues(row as Row, toJson)) };
+      await nextTurn();
     }
   }
   yield { externalKeys: [...external].sort() };

@@ -1,7 +1,9 @@
 // What each write changed, in order and with no gaps, for the other replicas of a shared store.
+
 import { randomUUID } from 'node:crypto';
 import { sql } from './kysely.js';
 import type { Database } from './schema.js';
+import type { Sealer } from './sealer.js';
 import type { Change, Writer } from './store.js';
 
 export const CHANNEL = 'rsad_changes';
@@ -12,27 +14,37 @@ export interface Entry {
   sequence: number;
   /** JSON. Its random part tells an entry from one that took its number after a failover lost it. */
   body: string;
+  mac: string;
 }
 
-const entry = (sequence: number, changes: Change[]): Entry => ({
-  sequence,
-  body: JSON.stringify({ id: randomUUID(), changes }),
-});
+/** The position in a log that has no entry. */
+export const NO_ENTRY: Entry = { sequence: 0, body: '', mac: '' };
+
+function macOf(sealer: Sealer, sequence: number, body: string): string {
+  return sealer.mac(['change', sequence, body]);
+}
+
+function addEntry({ db, sealer }: Writer, sequence: number, changes: Change[]): Promise<unknown> {
+  const body = JSON.stringify({ id: randomUUID(), changes });
+  return db
+    .insertInto('changes')
+    .values({ sequence, body, mac: macOf(sealer, sequence, body) })
+    .execute();
+}
+
+/** Null if the entry is not as a replica wrote it. */
+export function changesIn(sealer: Sealer, { sequence, body, mac }: Entry): Change[] | null {
+  return mac === macOf(sealer, sequence, body) ? JSON.parse(body).changes : null;
+}
 
 /** Numbers start from the time, so that those which clients remember from before a restore are all lower. */
-export async function startChangeLog(tx: Database): Promise<void> {
-  await tx
-    .insertInto('changes')
-    .values(entry(Date.now() * 1000, []))
-    .execute();
+export async function startChangeLog(writer: Writer): Promise<void> {
+  await addEntry(writer, Date.now() * 1000, []);
 }
 
 export async function newestEntry(db: Database): Promise<Entry> {
   return (
-    (await db.selectFrom('changes').selectAll().orderBy('sequence', 'desc').limit(1).executeTakeFirst()) ?? {
-      sequence: 0,
-      body: '',
-    }
+    (await db.selectFrom('changes').selectAll().orderBy('sequence', 'desc').limit(1).executeTakeFirst()) ?? NO_ENTRY
   );
 }
 
@@ -52,7 +64,7 @@ export async function logChanges(writer: Writer): Promise<void> {
   writer.sequence = (await newestEntry(db)).sequence;
   if (changes.length === 0) return;
   writer.sequence++;
-  await db.insertInto('changes').values(entry(writer.sequence, changes)).execute();
+  await addEntry(writer, writer.sequence, changes);
   if (writer.sequence % 1000 === 0)
     await db
       .deleteFrom('changes')

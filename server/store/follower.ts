@@ -3,8 +3,8 @@ import type { Logger } from 'pino';
 import { RsaError } from '../../core/index.js';
 import { inWords } from '../util/start-error.js';
 import type { Shared } from './backend.js';
-import { type Entry, entriesFrom, newestEntry } from './change-log.js';
-import type { Change, Store } from './store.js';
+import { changesIn, type Entry, entriesFrom, NO_ENTRY, newestEntry } from './change-log.js';
+import type { Store } from './store.js';
 
 /** Notifications only make it sooner: they are lost on a reconnect, and behind PgBouncer. */
 const POLL_MS = 300;
@@ -22,7 +22,7 @@ export class Follower {
   readonly #shared: Shared;
   readonly #maxStaleMs: number;
   readonly #log: Logger;
-  #position: Entry = { sequence: 0, body: '' };
+  #position: Entry = NO_ENTRY;
   /** When the latest poll that succeeded began. */
   #syncedAt = performance.now();
   #failing = false;
@@ -111,15 +111,26 @@ export class Follower {
   /** True if there may be more. It reads its own last entry again, which shows that the log still continues from it. */
   async #readPage(): Promise<boolean> {
     const [first, ...entries] = await entriesFrom(this.#shared.db, this.#position.sequence, PAGE);
-    if ((first?.body ?? '') !== this.#position.body) {
-      this.#position = await newestEntry(this.#shared.db);
-      this.#store.announce({ kind: 'all' });
+    if ((first?.body ?? '') !== this.#position.body || (first?.sequence ?? 0) !== this.#position.sequence) {
+      await this.#startAfresh();
       return false;
     }
     for (const entry of entries) {
-      for (const change of JSON.parse(entry.body).changes as Change[]) this.#store.announce(change);
+      const changes = entry.sequence === this.#position.sequence + 1 ? changesIn(this.#store.sealer, entry) : null;
+      if (!changes) {
+        this.#store.reportDamage(`the log of changes was edited at entry ${this.#position.sequence + 1}`);
+        await this.#startAfresh();
+        return false;
+      }
+      for (const change of changes) this.#store.announce(change);
       this.#position = entry;
     }
     return entries.length === PAGE - 1;
+  }
+
+  /** It cannot tell what it has missed, so everything is read again. */
+  async #startAfresh(): Promise<void> {
+    this.#position = await newestEntry(this.#shared.db);
+    this.#store.announce({ kind: 'all' });
   }
 }

@@ -1,8 +1,10 @@
 import type { KeyRecord, VersionInfo, VersionRecord } from '../model/key-records.js';
-import { bindObject } from './object-rows.js';
+import { sql } from './kysely.js';
+import { sealLease } from './lease-rows.js';
+import { bindObject, releaseObjects } from './object-rows.js';
 import type { Tables } from './schema.js';
 import type { Place } from './sealer.js';
-import type { Reader, Writer } from './store.js';
+import { type Reader, unlessDamaged, type Writer } from './store.js';
 
 type KeyRow = Tables['keys'];
 type InfoRow = Pick<Tables['key_versions'], 'key_id' | 'version' | 'retired' | 'info'>;
@@ -17,8 +19,23 @@ export function openKey(reader: Reader, row: KeyRow): KeyRecord {
   return reader.unseal(row.record, keyPlace(row), `key ${row.name ?? row.id}`);
 }
 
+/** Null for a damaged row, whose alarm has then been raised. */
+export function tryOpenKey(reader: Reader, row: KeyRow): KeyRecord | null {
+  return unlessDamaged(() => openKey(reader, row));
+}
+
 export function openInfo(reader: Reader, { key_id, version, retired, info }: InfoRow): VersionInfo {
   return reader.unseal(info, infoPlace(key_id, version, retired), `version ${version} of the key`);
+}
+
+/** A version's numbers. */
+export function openSecret(reader: Reader, { key_id, version, secret }: Tables['key_versions']): string {
+  return reader.unseal(secret, secretPlace(key_id, version), `version ${version} of the key`);
+}
+
+/** As tryOpenKey. */
+export function tryOpenInfo(reader: Reader, row: InfoRow): VersionInfo | null {
+  return unlessDamaged(() => openInfo(reader, row));
 }
 
 export async function findKey(reader: Reader, by: 'id' | 'name', value: string): Promise<KeyRecord | null> {
@@ -26,53 +43,69 @@ export async function findKey(reader: Reader, by: 'id' | 'name', value: string):
   return row ? openKey(reader, row) : null;
 }
 
-/** Named keys in order, from after `after`. Each is unsealed only when asked for. */
-export async function scanKeys(
-  reader: Reader,
-  prefix: string,
-  after: string,
-  limit: number,
-): Promise<{ name: string; open(): KeyRecord }[]> {
-  const rows = await reader.db
+/** The names of keys in order, from after `after`. */
+export async function keyNames({ db }: Reader, prefix: string, after: string, limit: number): Promise<string[]> {
+  const rows = await db
     .selectFrom('keys')
-    .selectAll()
+    .select('name')
     .where('name', after < prefix ? '>=' : '>', after < prefix ? prefix : after)
     // No character of a name sorts after the tilde.
     .where('name', '<', `${prefix}~`)
     .orderBy('name')
     .limit(limit)
     .execute();
-  return rows.map((row) => ({ name: row.name as string, open: () => openKey(reader, row) }));
+  return rows.map(({ name }) => name as string);
 }
 
+/** The keys that have these names, in order. */
+export async function findKeys(reader: Reader, names: string[]): Promise<KeyRecord[]> {
+  const rows = await reader.db.selectFrom('keys').selectAll().where('name', 'in', names).orderBy('name').execute();
+  return rows.map((row) => openKey(reader, row));
+}
+
+/** `dueAt` is the end of a scratch key's lease, or when a named key next needs the scheduler. */
+function changingColumns(writer: Writer, key: KeyRecord, dueAt: number | null): Omit<KeyRow, 'id' | 'name' | 'owner'> {
+  return {
+    due_at: dueAt,
+    record: writer.seal(key, keyPlace(key)),
+    lease: key.name === null && dueAt !== null ? sealLease(writer, key.id, dueAt) : null,
+    extra_bytes: key.extraBytes ?? 0,
+  };
+}
+
+/** `dueAt` is the end of a scratch key's lease, or when a named key next needs the scheduler. */
 export async function insertKey(writer: Writer, key: KeyRecord, dueAt: number | null): Promise<void> {
   const { id, name, owner } = key;
   await writer.db
     .insertInto('keys')
-    .values({ id, name, owner, due_at: dueAt, record: writer.seal(key, keyPlace(key)) })
+    .values({ id, name, owner, ...changingColumns(writer, key, dueAt) })
     .execute();
   writer.changes.push({ kind: 'key', id, name, restricts: false });
 }
 
+/** `restricts` says that the change may forbid an operation that is already queued. */
 export async function updateKey(
   writer: Writer,
   key: KeyRecord,
-  dueAt: number | null,
-  restricts: boolean,
+  { dueAt, restricts }: { dueAt: number | null; restricts: boolean },
 ): Promise<void> {
   await writer.db
     .updateTable('keys')
-    .set({ due_at: dueAt, record: writer.seal(key, keyPlace(key)) })
+    .set(changingColumns(writer, key, dueAt))
     .where('id', '=', key.id)
     .execute();
   writer.changes.push({ kind: 'key', id: key.id, name: key.name, restricts });
 }
 
-export async function deleteKey(writer: Writer, { id, name }: Pick<KeyRecord, 'id' | 'name'>): Promise<void> {
+/** Destroys a key with all its versions. It takes the record, since only that can say that the time has come. */
+export async function deleteKey(writer: Writer, { id, name }: KeyRecord): Promise<void> {
+  await releaseObjects(writer, id);
   await writer.db.deleteFrom('keys').where('id', '=', id).execute();
   writer.changes.push({ kind: 'key', id, name, restricts: true });
+  writer.erases = true;
 }
 
+/** How many scratch keys a principal holds. */
 export async function countScratchKeys({ db }: Reader, owner: string): Promise<number> {
   const { count } = await db
     .selectFrom('keys')
@@ -82,41 +115,38 @@ export async function countScratchKeys({ db }: Reader, owner: string): Promise<n
   return Number(count);
 }
 
-/** Moves the end of scratch keys' leases forward: those of one owner, or with null, everyone's. */
-export async function extendLeases(
-  { db }: Writer,
-  until: number,
-  only: { owner: string; ids: string[] } | null,
-): Promise<void> {
-  const update = db.updateTable('keys').set({ due_at: until }).where('due_at', '<', until);
-  await (only
-    ? update.where('owner', '=', only.owner).where('id', 'in', only.ids)
-    : update.where('owner', '>', '')
-  ).execute();
-}
-
-/** The keys that next need the scheduler, soonest first. */
-export async function keysByDueTime(
-  { db }: Reader,
-  limit: number,
-): Promise<{ id: string; name: string | null; dueAt: number }[]> {
-  const rows = await db
+/** The sum of `extraBytes` over a principal's scratch keys. */
+export async function scratchBytes({ db }: Reader, owner: string): Promise<number> {
+  const { bytes } = await db
     .selectFrom('keys')
-    .select(['id', 'name', 'due_at'])
-    .where('due_at', 'is not', null)
-    .orderBy('due_at')
-    .limit(limit)
-    .execute();
-  return rows.map(({ id, name, due_at }) => ({ id, name, dueAt: due_at as number }));
+    .select(db.fn.sum('extra_bytes').as('bytes'))
+    .where('owner', '=', owner)
+    // Written out, so that the partial index is used.
+    .where(sql<boolean>`extra_bytes > 0`)
+    .executeTakeFirstOrThrow();
+  return Number(bytes ?? 0);
 }
 
-/** Puts off a key that is due, so that other replicas leave it alone. False if it is not due any more. */
-export async function claimKey({ db }: Writer, id: string, until: number): Promise<boolean> {
+/** Rewrites the hints in a key's row, which have been found to disagree with its record. */
+export async function mendHints(
+  { db }: Writer,
+  id: string,
+  hints: Partial<Pick<KeyRow, 'due_at' | 'extra_bytes'>>,
+): Promise<void> {
+  await db.updateTable('keys').set(hints).where('id', '=', id).execute();
+}
+
+/**
+ * Claims a named key that is due, so that other replicas leave it alone for `ms`. False if one has. A time further off
+ * than a claim can be is ignored: the record says that the key is due.
+ */
+export async function claimKey({ db }: Writer, id: string, ms: number): Promise<boolean> {
+  const now = Date.now();
   const result = await db
     .updateTable('keys')
-    .set({ due_at: until })
+    .set({ due_at: now + ms })
     .where('id', '=', id)
-    .where('due_at', '<=', Date.now())
+    .where((row) => row.or([row('due_at', 'is', null), row('due_at', '<=', now), row('due_at', '>', now + 2 * ms)]))
     .executeTakeFirst();
   return result.numUpdatedRows > 0n;
 }
@@ -131,7 +161,7 @@ export async function findVersion(reader: Reader, id: string, version: number): 
   if (!row) return null;
   return {
     info: openInfo(reader, row),
-    secret: reader.unseal(row.secret, secretPlace(id, version), `version ${version} of the key`),
+    secret: openSecret(reader, row),
   };
 }
 
@@ -151,27 +181,34 @@ export async function listVersions(
   return rows.map((row) => openInfo(reader, row));
 }
 
-/** Undefined if the key was destroyed since it was read. */
+/** Undefined if the key was destroyed since it was read, or the row is missing. */
 export async function primaryVersion(reader: Reader, key: KeyRecord): Promise<VersionInfo | undefined> {
-  return (await listVersions(reader, key.id, 1, { before: key.primaryVersion + 1 }))[0];
+  const [info] = await listVersions(reader, key.id, 1, { before: key.primaryVersion + 1 });
+  return info?.version === key.primaryVersion ? info : undefined;
 }
 
-export async function hasRequest({ db }: Reader, id: string, requestId: string): Promise<boolean> {
-  const query = db
+/** Whether the request with this id made one of the key's versions. */
+export async function hasRequest(reader: Reader, id: string, requestId: string): Promise<boolean> {
+  const row = await reader.db
     .selectFrom('key_versions')
-    .select('version')
+    .select(INFO_COLUMNS)
     .where('key_id', '=', id)
-    .where('request_id', '=', requestId);
-  return (await query.executeTakeFirst()) !== undefined;
+    .where('request_id', '=', requestId)
+    .executeTakeFirst();
+  if (!row) return false;
+  // A version from format 1 has only the column.
+  const { requestId: sealed = requestId } = openInfo(reader, row);
+  if (sealed !== requestId) throw reader.damaged(`the request id of version ${row.version} of a key was changed`);
+  return true;
 }
 
 /** Adds a version, or rewrites one. */
 export async function saveVersion(
   writer: Writer,
-  id: string,
+  key: Pick<KeyRecord, 'id' | 'name'>,
   { info, secret, object }: VersionRecord,
-  requestId: string | null = null,
 ): Promise<void> {
+  const { id } = key;
   const retired = Number(info.retired);
   const values = {
     retired,
@@ -180,8 +217,8 @@ export async function saveVersion(
   };
   await writer.db
     .insertInto('key_versions')
-    .values({ key_id: id, version: info.version, request_id: requestId, ...values })
+    .values({ key_id: id, version: info.version, request_id: info.requestId ?? null, ...values })
     .onConflict((on) => on.columns(['key_id', 'version']).doUpdateSet(values))
     .execute();
-  if (object !== undefined) await bindObject(writer, id, info.version, object);
+  if (object !== undefined) await bindObject(writer, key, info.version, object);
 }

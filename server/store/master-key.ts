@@ -5,6 +5,7 @@ import { dataFiles } from '../config/data-dir.js';
 import type { Settings } from '../config/settings.js';
 import { readSmallFile, writePrivateFile } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
+import { FORMAT_VERSION } from './schema.js';
 import { Sealer } from './sealer.js';
 
 /** Wraps the data key, which seals everything else. Replacing it therefore rewrites one row. */
@@ -56,4 +57,23 @@ export function masterKeyPath({ masterKeyFile, dataDir }: Settings): string {
 /** Where a rotation keeps the new key until the store has taken it. */
 export function pendingPath(path: string): string {
   return `${path}.next`;
+}
+
+/** Wraps the data key together with the store's format, which could otherwise be set back to have plain rows believed. */
+export function wrapDataKey(master: MasterKey, dataKey: Buffer): string {
+  return master.wrap(Buffer.concat([dataKey, Buffer.of(FORMAT_VERSION)]));
+}
+
+/** A data key, with the master key that opened it. */
+export interface OpenedDataKey {
+  master: MasterKey;
+  dataKey: Buffer;
+  /** The format that the store must have. */
+  format: number;
+}
+
+/** Null if this is the wrong master key. In format 1 the data key was wrapped alone. */
+export function openDataKey(master: MasterKey, wrapped: string): OpenedDataKey | null {
+  const plain = master.unwrap(wrapped);
+  return plain && { master, dataKey: plain.subarray(0, KEY_BYTES), format: plain[KEY_BYTES] ?? 1 };
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Backend, Location } from './backend.js';
-import { CHANNEL, startChangeLog } from './change-log.js';
+import { CHANNEL } from './change-log.js';
 import { sql } from './kysely.js';
 import { connectPostgres, listen } from './postgres-driver.js';
 import type { Database, Dialect } from './schema.js';
@@ -62,7 +62,6 @@ export class PostgresLocation implements Location {
     return write(this.#db, async (tx) => {
       if (await hasStore(tx)) return false;
       await fill(tx, 'postgres');
-      await startChangeLog(tx);
       return true;
     });
   }

@@ -12,7 +12,8 @@ export function certificateCredential(identity: string): string {
   return `certificate:${identity}`;
 }
 
-function open(reader: Reader, { name, credential, record }: Tables['principals']): PrincipalRecord {
+/** Fails as damage if any column was changed. */
+export function openPrincipal(reader: Reader, { name, credential, record }: Tables['principals']): PrincipalRecord {
   return reader.unseal(record, ['principal', name, credential], `principal ${name}`);
 }
 
@@ -22,7 +23,7 @@ export async function findPrincipal(
   value: string,
 ): Promise<PrincipalRecord | null> {
   const row = await reader.db.selectFrom('principals').selectAll().where(by, '=', value).executeTakeFirst();
-  return row ? open(reader, row) : null;
+  return row ? openPrincipal(reader, row) : null;
 }
 
 export async function listPrincipals(reader: Reader, after: string, limit: number): Promise<PrincipalRecord[]> {
@@ -33,7 +34,7 @@ export async function listPrincipals(reader: Reader, after: string, limit: numbe
     .orderBy('name')
     .limit(limit)
     .execute();
-  return rows.map((row) => open(reader, row));
+  return rows.map((row) => openPrincipal(reader, row));
 }
 
 export async function insertPrincipal(writer: Writer, principal: PrincipalRecord, credential: string): Promise<void> {
@@ -49,6 +50,7 @@ export async function deletePrincipal(writer: Writer, name: string): Promise<boo
     .where('name', '=', name)
     .returning('credential')
     .executeTakeFirst();
-  if (row) writer.changes.push({ kind: 'principal', credential: row.credential });
+  // By name too, and even with no row: a replica may have cached it before the row was edited.
+  writer.changes.push({ kind: 'principal', name, credential: row?.credential ?? '' });
   return row !== undefined;
 }

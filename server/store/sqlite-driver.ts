@@ -4,6 +4,9 @@ import { LRUCache } from 'lru-cache';
 import { Kysely, SqliteDialect } from './kysely.js';
 import type { Database } from './schema.js';
 
+/** How long a statement waits for another connection's lock. */
+export const BUSY_TIMEOUT_MS = 2000;
+
 /** Kysely expects better-sqlite3's statements, and this driver has node:sqlite's. */
 function adapt(connection: DatabaseSyncInstance, sql: string): SqliteStatement {
   const statement = connection.prepare(sql);
@@ -24,7 +27,7 @@ function adapt(connection: DatabaseSyncInstance, sql: string): SqliteStatement {
  * Nothing may count on what SQLite does at a close, and connections are reused.
  */
 export function connectSqlite(path: string | URL, { readOnly = false, pragmas = '' } = {}): Database {
-  const connection = new DatabaseSync(path, { readOnly, timeout: 2000 });
+  const connection = new DatabaseSync(path, { readOnly, timeout: BUSY_TIMEOUT_MS });
   try {
     connection.exec(pragmas);
   } catch (error) {

@@ -8,6 +8,7 @@ import type { Backend, Location } from './backend.js';
 import { sql } from './kysely.js';
 import type { Database, Dialect } from './schema.js';
 import { connectSqlite, tryLock } from './sqlite-driver.js';
+import { Scrubber } from './sqlite-scrubber.js';
 
 /** `full` syncs the log at every commit. `secure_delete` overwrites what a destroyed key leaves behind. */
 const PRAGMAS = 'pragma synchronous = full; pragma foreign_keys = on; pragma secure_delete = on;';
@@ -113,6 +114,9 @@ export class SqliteLocation implements Location {
     this.#lockIsNew = false;
     const db = connectSqlite(database, { pragmas: `${PRAGMAS} pragma journal_mode = wal;` });
     const readers: Database[] = [];
+    const scrubber = new Scrubber(db);
+    // The last process may have died before it could.
+    scrubber.request();
     return {
       dialect: 'sqlite',
       db,
@@ -125,7 +129,9 @@ export class SqliteLocation implements Location {
           readers.push(reader);
         }
       },
+      scrub: () => scrubber.request(),
       close: async () => {
+        scrubber.stop();
         // Merges the log, so that a stopped store is one file. It also waits for a transaction that is under way.
         await sql`pragma wal_checkpoint(truncate)`.execute(db).catch(() => {});
         for (const connection of [...readers, db]) await connection.destroy();

@@ -8,7 +8,7 @@ import { type Place, Sealer } from './sealer.js';
 /** What a write changed, so that caches can forget it. `restricts` also recalls the queued work that it may forbid. */
 export type Change =
   | { kind: 'key'; id: string; name: string | null; restricts: boolean }
-  | { kind: 'principal'; credential: string }
+  | { kind: 'principal'; name: string; credential: string }
   | { kind: 'defaults' }
   /** A device has something to remove. */
   | { kind: 'objects' }
@@ -20,9 +20,18 @@ export class Reader {
   readonly db: Database;
   readonly sealer: Sealer;
 
-  constructor(db: Database, sealer: Sealer) {
+  readonly #onDamage: (what: string) => void;
+
+  constructor(db: Database, sealer: Sealer, onDamage: (what: string) => void = () => {}) {
     this.db = db;
     this.sealer = sealer;
+    this.#onDamage = onDamage;
+  }
+
+  /** Raises the alarm, and returns the error to throw if the work cannot go on. */
+  damaged(what: string): RsaError {
+    this.#onDamage(what);
+    return rsaError('RSAD_R_STORE_DAMAGED', what);
   }
 
   seal(value: unknown, place: Place): Buffer {
@@ -31,7 +40,7 @@ export class Reader {
 
   unseal<T>(sealed: Uint8Array, place: Place, what: string): T {
     const plain = this.sealer.open(sealed, place);
-    if (!plain) throw rsaError('RSAD_R_STORE_DAMAGED', `the stored ${what} fails its authentication`);
+    if (!plain) throw this.damaged(`the stored ${what} fails its authentication`);
     return JSON.parse(plain.toString());
   }
 }
@@ -41,6 +50,23 @@ export class Writer extends Reader {
   readonly events: Event[] = [];
   /** Its place in a shared store's change log. */
   sequence = 0;
+  /** It removes private numbers, of which no copy may stay in the database's files. */
+  erases = false;
+}
+
+/** For a `catch` that goes on past a damaged row, whose alarm has been raised. */
+export function nullIfDamaged(error: unknown): null {
+  if (error instanceof RsaError && error.code === 'RSAD_R_STORE_DAMAGED') return null;
+  throw error;
+}
+
+/** What `open` returns, or null if its row is damaged. */
+export function unlessDamaged<T>(open: () => T): T | null {
+  try {
+    return open();
+  } catch (error) {
+    return nullIfDamaged(error);
+  }
 }
 
 /** Runs in each write's transaction, after its work. */
@@ -60,16 +86,22 @@ export class Store {
   readonly sealer: Sealer;
   /** The newest entry of a shared store's change log that a write by this server has made or seen. */
   written = 0;
+  /** The audit chain's head after the newest event that this server wrote. The chain must go on containing it. */
+  newestHead = '';
   readonly #reader: Reader;
   readonly #hooks: CommitHook[];
   readonly #changeListeners: ((change: Change) => void)[] = [];
+  readonly #damageListeners: ((what: string) => void)[] = [];
+  readonly #onDamage = (what: string): void => {
+    for (const listener of this.#damageListeners) listener(what);
+  };
   readonly #eventListeners: ((event: Event) => void)[] = [];
 
   constructor(backend: Backend, dataKey: Buffer, hooks: CommitHook[]) {
     this.backend = backend;
     this.dataKey = dataKey;
     this.sealer = new Sealer(dataKey, 'store');
-    this.#reader = new Reader(backend.db, this.sealer);
+    this.#reader = new Reader(backend.db, this.sealer, this.#onDamage);
     this.#hooks = hooks;
   }
 
@@ -79,6 +111,16 @@ export class Store {
 
   onEvent(listener: (event: Event) => void): void {
     this.#eventListeners.push(listener);
+  }
+
+  /** Hears of each row that fails its authentication, or disagrees with one that is sealed. */
+  onDamage(listener: (what: string) => void): void {
+    this.#damageListeners.push(listener);
+  }
+
+  /** For damage that is found outside a read or a write. */
+  reportDamage(what: string): void {
+    this.#onDamage(what);
   }
 
   announce(change: Change): void {
@@ -95,7 +137,7 @@ export class Store {
 
   async snapshot<T>(work: (reader: Reader) => Promise<T>): Promise<T> {
     try {
-      return await this.backend.snapshot((view) => work(new Reader(view, this.sealer)));
+      return await this.backend.snapshot((view) => work(new Reader(view, this.sealer, this.#onDamage)));
     } catch (error) {
       throw storeError(error);
     }
@@ -106,13 +148,17 @@ export class Store {
     let writer: Writer | undefined;
     try {
       const result = await this.backend.write(async (tx) => {
-        writer = new Writer(tx, this.sealer);
+        writer = new Writer(tx, this.sealer, this.#onDamage);
         const value = await work(writer);
         for (const hook of this.#hooks) await hook(writer);
         return value;
       });
       this.written = Math.max(this.written, writer?.sequence ?? 0);
-      for (const event of writer?.events ?? []) for (const listener of this.#eventListeners) listener(event);
+      if (writer?.erases) this.backend.scrub?.();
+      for (const event of writer?.events ?? []) {
+        this.newestHead = event.head ?? this.newestHead;
+        for (const listener of this.#eventListeners) listener(event);
+      }
       return result;
     } catch (error) {
       throw storeError(error);

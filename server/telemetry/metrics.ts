@@ -52,6 +52,11 @@ export class Metrics {
     'Workers that died or hung, and were replaced.',
     ['lane'],
   );
+  readonly storeDamage = this.#counter(
+    'rsad_store_damage_total',
+    'Times that a row failed its authentication, was missing, or disagreed with one that is sealed.',
+    [],
+  );
   readonly batched = this.#counter(
     'rsad_batched_operations_total',
     "Private operations that a method's batch slot or the kernel did.",

@@ -82,7 +82,7 @@ it.each([
   ['more after its end', (bytes) => Buffer.concat([bytes, Buffer.of(0)]), /other data follows/],
   [
     'a newer format',
-    (bytes) => Buffer.from(bytes.toString('latin1').replace('"rsadBackup":1', '"rsadBackup":2'), 'latin1'),
+    (bytes) => Buffer.from(bytes.toString('latin1').replace('"rsadBackup":2', '"rsadBackup":3'), 'latin1'),
     /from a newer rsad/,
   ],
   ['nothing in it', () => '', /not an rsad backup/],

@@ -1,6 +1,7 @@
 import type { Principal } from '../../../proto/generated/messages.js';
 import { toTimestamp } from '../../../proto/values.js';
 import { createPrincipal, revokePrincipal } from '../../access/manage-principals.js';
+import { writeUnlessRevoked } from '../../access/writes.js';
 import { findOrphans } from '../../keys/devices.js';
 import type { KeyServices } from '../../keys/services.js';
 import type { PrincipalRecord } from '../../model/principals.js';
@@ -59,12 +60,15 @@ export function adminHandlers(services: AdminServices): ServiceHandlers<'AdminSe
       const found = await findOrphans(services, caller, engine, minAgeSeconds?.value ?? ORPHAN_AGE_SECONDS, destroy);
       return { orphans: found.map(({ reference, createdAt }) => ({ reference, createTime: toTimestamp(createdAt) })) };
     },
-    VerifyAudit: ({ earlierHead }) => store.snapshot((reader) => verifyChain(reader, earlierHead)),
+    VerifyAudit({ earlierHead }) {
+      const heads = [earlierHead, store.newestHead];
+      return store.snapshot((reader) => verifyChain(reader, heads));
+    },
     async Backup(_request, caller, send) {
-      // Best effort: a full disk is when a backup is needed most, and the audit stream has the call in any case.
-      await store
-        .write(async ({ events }) => events.push({ principal: caller.principal.record.name, action: 'Backup' }))
-        .catch(() => {});
+      // First, so that no copy of the keys leaves unrecorded.
+      await writeUnlessRevoked(store, caller, async ({ events }) => {
+        events.push({ principal: caller.principal.record.name, action: 'Backup' });
+      });
       const external = await writeBackup(store, async (data) => {
         for (let at = 0; at < data.length; at += BACKUP_PART_BYTES)
           await send({ data: data.subarray(at, at + BACKUP_PART_BYTES) });

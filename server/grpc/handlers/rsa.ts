@@ -3,16 +3,19 @@ import { writeInTurn } from '../../access/writes.js';
 import { reworkKey } from '../../keys/changes.js';
 import { withDeviceCleanUp } from '../../keys/devices.js';
 import { moveKey } from '../../keys/move.js';
-import { checkScratch } from '../../keys/policy.js';
-import { changeReferences, renewLeases, storeScratchKey } from '../../keys/scratch.js';
+import { checkScratch, checkUsable } from '../../keys/policy.js';
+import { changeReferences, renewScratchKeys, storeScratchKey } from '../../keys/scratch.js';
 import type { KeyServices } from '../../keys/services.js';
 import { withExData } from '../../model/ex-data.js';
 import { checkGeneratedSize } from '../../model/key-sizes.js';
-import { reserveExIndex } from '../../store/ex-index-rows.js';
+import type { ExIndexTable } from '../../store/ex-index-rows.js';
 import { fromWire, numberHandlers } from './numbers.js';
 import type { ServiceHandlers } from './types.js';
 
-export function rsaHandlers(services: KeyServices): ServiceHandlers<'RsaService'> {
+/** The parts of the server that these handlers use. */
+export type RsaServices = KeyServices & { readonly exIndexTable: ExIndexTable };
+
+export function rsaHandlers(services: RsaServices): ServiceHandlers<'RsaService'> {
   const { keys, methods, pool } = services;
   return {
     ...numberHandlers(services),
@@ -25,7 +28,7 @@ export function rsaHandlers(services: KeyServices): ServiceHandlers<'RsaService'
     },
     UpRef: ({ key }, caller) => changeReferences(services, caller, key, 1).then(() => ({})),
     Free: ({ key }, caller) => changeReferences(services, caller, key, -1).then(() => ({})),
-    RenewLeases: ({ ids }, caller) => renewLeases(services, caller, ids),
+    RenewLeases: ({ ids }, caller) => renewScratchKeys(services, caller, ids),
     async GenerateKey({ key, bits, e, multiPrime, primes, sparseProgress }, caller, send) {
       let reportedAt = performance.now();
       const report = (stage: number, n: number): void => {
@@ -44,7 +47,9 @@ export function rsaHandlers(services: KeyServices): ServiceHandlers<'RsaService'
       await send(changed);
     },
     async CheckKey({ key }, caller) {
-      await pool.run(caller, 'check', { key: (await keys.load(key, caller.principal)).snapshot });
+      const { record, info, snapshot } = await keys.load(key, caller.principal);
+      checkUsable(record, info);
+      await pool.run(caller, 'check', { key: snapshot });
       return {};
     },
     async GetKeyMethod({ key }, caller) {
@@ -67,7 +72,13 @@ export function rsaHandlers(services: KeyServices): ServiceHandlers<'RsaService'
       })),
     async NewExIndex({ name }, caller) {
       if (!/^[^\p{C}]{0,200}$/u.test(name)) invalid('the name', 'at most 200 printable characters');
-      return { index: await writeInTurn(services, caller, ({ db }) => reserveExIndex(db, name || null)) };
+      const { grants, record } = caller.principal;
+      const owner = grants.admin ? null : record.id;
+      return {
+        index: await writeInTurn(services, caller, (writer) =>
+          services.exIndexTable.reserve(writer, name || null, owner),
+        ),
+      };
     },
     async GetExData({ key, index }, caller) {
       const stored = (await keys.load(key, caller.principal)).record.exData[index];

@@ -1,0 +1,16 @@
+// The sealed values that a store has one of.
+import { readMeta, writeMeta } from './schema.js';
+import type { Reader, Writer } from './store.js';
+
+/** Which method and engine new keys get. It holds null until an admin has chosen. */
+export const DEFAULTS = 'defaults';
+
+/** Fails as damage if the row is missing: deleting it must not undo what it says. */
+export async function readSealedMeta<T>(reader: Reader, name: string): Promise<T> {
+  return reader.unseal(Buffer.from((await readMeta(reader.db, name)) ?? '', 'base64'), [name], `record "${name}"`);
+}
+
+/** Adds the row, or replaces it. */
+export function writeSealedMeta(writer: Writer, name: string, value: unknown): Promise<void> {
+  return writeMeta(writer.db, name, writer.seal(value, [name]).toString('base64'));
+}
