@@ -71,7 +71,13 @@ export type { RsadClient } from './api/client.js';
 export { type ConnectOptions, connect } from './api/connect.js';
 export type { CsrOptions, JwtAlgorithm, PublicFormat, SignJwtOptions } from './api/document-methods.js';
 export type { RsaHandle } from './api/handle.js';
-export type { CreateKeyOptions, ImportKeyOptions, KeyChanges, RepeatableOptions } from './api/key-methods.js';
+export type {
+  AdoptKeyOptions,
+  CreateKeyOptions,
+  ImportKeyOptions,
+  KeyChanges,
+  RepeatableOptions,
+} from './api/key-methods.js';
 export type { KeyInfo, KeySettings, KeyVersionInfo, PageOptions } from './api/key-types.js';
 export type { CallOptions } from './transport/connection.js';
 export type { TlsOptions } from './transport/endpoint.js';

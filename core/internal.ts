@@ -13,14 +13,23 @@ export { encodeSshPublic } from './formats/openssh.js';
 export { writePem } from './formats/pem.js';
 export { encodePkcs1Public } from './formats/pkcs1.js';
 export { readMaterial, withCrt } from './formats/read-key.js';
-export { checkPair, checkPublicHalf } from './key/check-key.js';
-export { completeKey } from './key/complete-key.js';
+export { checkPair, checkPrivate, checkPublicHalf } from './key/check-key.js';
+export { completeKey, supplyCompletion } from './key/complete-key.js';
 export { extraPrimes, withComponents, withExtraPrimes } from './key/components.js';
 export { exValues, setIndexAllocator } from './key/ex-data.js';
 export { keyState } from './key/key.js';
 export { defaultImplementation, type Implementation, keyFrom, newKey, setImplementation } from './key/life-cycle.js';
-export { EMPTY, fromPrimes, isPrivate, type Material, primesOf } from './key/material.js';
+export {
+  EMPTY,
+  type FullMaterial,
+  fromPrimes,
+  isPrivate,
+  type Material,
+  primesOf,
+  publicHalf,
+} from './key/material.js';
 export { modulusOf, usableModulus } from './key/modulus.js';
+export { weaknessOf } from './key/weakness.js';
 export { BUILT_IN_METHOD } from './methods/built-in/index.js';
 export { opensslPublic } from './methods/built-in/node-crypto.js';
 export { exponentiate, type Prepared } from './methods/built-in/primitives.js';
@@ -55,10 +64,11 @@ export {
   MAX_EX_INDEX,
   orNull,
 } from './util/arguments.js';
-export { bitLength, toBigInt, toBytes } from './util/bignum.js';
+export { bitLength, product, toBigInt, toBytes } from './util/bignum.js';
 export { callIgnoringFailure, callUser } from './util/callbacks.js';
 export * as constants from './util/constants.js';
 export { digestOf, HASHES, type Hash, signatureHash } from './util/hashes.js';
 export { checkKeyFileSize, MAX_TIMER_MS } from './util/limits.js';
 export { CONFIRMING_ROUNDS, opensslTester, type PrimeTester, passesRound } from './util/miller-rabin.js';
+export { hasSmallFactor, isPrime } from './util/primes.js';
 export { decodeText } from './util/text.js';

@@ -35,6 +35,23 @@ function load(): PackageDefinition {
   return definition;
 }
 
+/** What the schema says of one field. */
+export interface FieldSchema {
+  id: number;
+  type: string;
+  rule?: string;
+  /** Only for a map. */
+  keyType?: string;
+}
+
+let schemas: Record<string, { fields?: Record<string, FieldSchema> }> | undefined;
+
+/** The package's messages and enums, by name. Only a message has fields. */
+export function messageSchemas(): Record<string, { fields?: Record<string, FieldSchema> }> {
+  schemas ??= JSON.parse(SCHEMA).nested.rsad.nested.v1.nested;
+  return schemas ?? {};
+}
+
 export function packageDefinition(): PackageDefinition {
   loaded ??= load();
   return loaded;

@@ -32,6 +32,8 @@ function settingsOf({ method, engine, usage, exportable, label, jwks, rotateEver
   return { method, engine, usages: usage, exportable, labels: label, jwks, rotationPeriodSeconds: rotateEvery };
 }
 
+const ALLOW_WEAK = 'take a key that anyone could break; for admins only, and recorded';
+
 /** The --key-version flag. */
 export const versionOption = (): Option =>
   new Option('--key-version <n>', 'a version other than the primary').argParser(wholeNumber);
@@ -58,30 +60,33 @@ export function addKeyCommands(key: Command): void {
     },
   );
 
-  remote<SettingFlags & { passphraseFile?: string }>(
+  remote<SettingFlags & { passphraseFile?: string; allowWeak?: boolean }>(
     addSettingFlags(
       key
         .command('import <name> [file]')
         .description('store a key from PEM, DER, JWK, OpenSSH or PKCS #12')
-        .addOption(passphraseOption()),
+        .addOption(passphraseOption())
+        .option('--allow-weak', ALLOW_WEAK),
     ),
     async (client, flags, name: string, file?: string) => {
       await client.importKey(name, await readInput(file), {
         ...settingsOf(flags),
+        allowWeak: flags.allowWeak,
         passphrase: await passphraseOf(flags),
       });
       printFields(flags, await client.getKey(name));
     },
   );
 
-  remote<SettingFlags>(
+  remote<SettingFlags & { allowWeak?: boolean }>(
     addSettingFlags(
       key
         .command('adopt <name> <uri>')
-        .description('name a key that is already in an HSM, such as "pkcs11:object=signing"'),
+        .description('name a key that is already in an HSM, such as "pkcs11:object=signing"')
+        .option('--allow-weak', ALLOW_WEAK),
     ),
     async (client, flags, name: string, uri: string) => {
-      await client.adoptKey(name, uri, settingsOf(flags));
+      await client.adoptKey(name, uri, { ...settingsOf(flags), allowWeak: flags.allowWeak });
       printFields(flags, await client.getKey(name));
     },
   );

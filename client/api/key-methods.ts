@@ -38,9 +38,15 @@ export interface CreateKeyOptions extends KeySettings, RepeatableOptions {
 }
 
 /** How to open a key file, and the settings of the key. */
-export interface ImportKeyOptions extends KeySettings, RepeatableOptions {
+export interface ImportKeyOptions extends AdoptKeyOptions {
   /** For an encrypted file. */
   passphrase?: string | Uint8Array | null;
+}
+
+/** What `adoptKey` takes. */
+export interface AdoptKeyOptions extends KeySettings, RepeatableOptions {
+  /** Takes a key that anyone could break. For admins only; the audit chain records what is wrong with it. */
+  allowWeak?: boolean;
 }
 
 /** What `updateKey` changes. Whatever is left out stays. */
@@ -126,6 +132,7 @@ export function keyMethods(calls: Calls) {
           name: wire.string(name, 'name'),
           data: wire.text(bytes, 'bytes'),
           passphrase: optional(wire.text, options.passphrase, 'passphrase'),
+          allowWeak: optional(wire.boolean, options.allowWeak, 'allowWeak'),
           settings: settingsToWire(options),
           requestId: requestId(options),
         };
@@ -138,11 +145,12 @@ export function keyMethods(calls: Calls) {
      * Names a key that is already in a device: for the pkcs11 engine, by its RFC 7512 URI. For admins only.
      * @throws RSAD_R_KEY_EXISTS, RSAD_R_INVALID_NAME, RSAD_R_PERMISSION_DENIED without the `admin` grant.
      */
-    adoptKey(name: string, uri: string, options: KeySettings & RepeatableOptions = {}): Promise<RsaHandle> {
+    adoptKey(name: string, uri: string, options: AdoptKeyOptions = {}): Promise<RsaHandle> {
       return calls.run(async () => {
         const request = {
           name: wire.string(name, 'name'),
           uri: wire.string(uri, 'uri'),
+          allowWeak: optional(wire.boolean, options.allowWeak, 'allowWeak'),
           settings: settingsToWire(options),
           requestId: requestId(options),
         };

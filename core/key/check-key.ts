@@ -13,7 +13,7 @@ function isGoodExponent(e: bigint): boolean {
 }
 
 /** Fails with every fault of a private key, in libcrypto's order. */
-function checkPrivate(material: Material, primality: (value: bigint) => boolean): void {
+export function checkPrivate(material: Material, primality: (value: bigint) => boolean): void {
   const { n, e, d, p, q, extra } = material;
   if (n === null || e === null || d === null || p === null || q === null) {
     fail('RSA_R_VALUE_MISSING', 'checking a key needs n, e, d, p and q');

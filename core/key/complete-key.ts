@@ -2,16 +2,7 @@ import { fail, record } from '../errors/error-queue.js';
 import { RsaError } from '../errors/rsa-error.js';
 import { bitLength, gcd, modPow, product, squareRoot } from '../util/bignum.js';
 import { randomBelow } from '../util/primes.js';
-import {
-  cachedOnMaterial,
-  type FullMaterial,
-  fromPrimes,
-  hasCrt,
-  isPrivate,
-  MAX_PRIMES,
-  type Material,
-  primesOf,
-} from './material.js';
+import { type FullMaterial, fromPrimes, hasCrt, isPrivate, MAX_PRIMES, type Material, primesOf } from './material.js';
 import { usableModulus } from './modulus.js';
 
 /** Each try separates any two primes with probability 1/2 or more. */
@@ -92,7 +83,7 @@ function complete(material: Material): FullMaterial {
   return derived;
 }
 
-const completed = cachedOnMaterial(complete);
+const completions = new WeakMap<Material, FullMaterial>();
 /** Finding a failure can take seconds, which each later operation on the key would spend again. */
 const failures = new WeakMap<Material, RsaError>();
 
@@ -101,12 +92,24 @@ const failures = new WeakMap<Material, RsaError>();
  * is how a key with a corrupt dmp1 still works, as it does in libcrypto.
  */
 export function completeKey(material: Material): FullMaterial {
+  const done = completions.get(material);
+  if (done) return done;
   const known = failures.get(material);
   if (known) throw record(new RsaError(known.code, known.message, { errors: known.errors }));
   try {
-    return completed(material);
+    const full = complete(material);
+    completions.set(material, full);
+    return full;
   } catch (error) {
     if (error instanceof RsaError) failures.set(material, error);
     throw error;
   }
+}
+
+/** Takes an outcome of `completeKey` that another thread has worked out, unless one is already known. */
+export function supplyCompletion(material: Material, outcomeOf: () => FullMaterial | RsaError): void {
+  if (completions.has(material) || failures.has(material)) return;
+  const outcome = outcomeOf();
+  if (outcome instanceof RsaError) failures.set(material, outcome);
+  else completions.set(material, outcome);
 }

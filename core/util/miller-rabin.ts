@@ -1,7 +1,7 @@
 // The Miller-Rabin test (FIPS 186-5, B.3.1) for key generation. node:crypto's own always runs 64 rounds, which suits a
 // number that an opponent chose, and for random candidates takes longer than finding them.
 import { createPublicKey, publicEncrypt } from 'node:crypto';
-import { bitLength, toBigInt, toBytes } from './bignum.js';
+import { bitLength, modPow, toBigInt, toBytes } from './bignum.js';
 import { RSA_NO_PADDING } from './constants.js';
 import { isPrime, randomBelow, withoutSmallFactors } from './primes.js';
 
@@ -24,19 +24,23 @@ const MIN_BITS = 1024;
 /** Above this, OpenSSL takes no long exponent. */
 const MAX_BITS = 3072;
 
-/** Step 4, with a random base, for an odd w of up to 3072 bits. OpenSSL's public operation does the exponentiation. */
+/** b^m mod w, for an odd w. OpenSSL's public operation is many times faster than BigInt. */
+function power(b: bigint, m: bigint, w: bigint): bigint {
+  if (bitLength(w) > MAX_BITS) return modPow(b, m, w);
+  const modulus = toBytes(w);
+  const jwk = { kty: 'RSA', n: modulus.toString('base64url'), e: toBytes(m).toString('base64url') };
+  const key = { key: createPublicKey({ key: jwk, format: 'jwk' }), padding: RSA_NO_PADDING };
+  modulus.fill(0);
+  return toBigInt(publicEncrypt(key, toBytes(b, modulus.length)));
+}
+
+/** Step 4, with a random base, for an odd w. */
 export function passesRound(w: bigint): boolean {
   // 1-2. w - 1 = 2^a m
   const a = bitLength((w - 1n) & (1n - w)) - 1;
   const m = (w - 1n) >> BigInt(a);
-  const modulus = toBytes(w);
-  const jwk = { kty: 'RSA', n: modulus.toString('base64url'), e: toBytes(m).toString('base64url') };
-  const key = { key: createPublicKey({ key: jwk, format: 'jwk' }), padding: RSA_NO_PADDING };
-  // 4.1-4.2
-  const b = toBytes(randomBelow(w - 1n), modulus.length);
-  modulus.fill(0);
-  // 4.3
-  let z = toBigInt(publicEncrypt(key, b));
+  // 4.1-4.3
+  let z = power(randomBelow(w - 1n), m, w);
   // 4.4
   if (z === 1n) return true;
   // 4.5

@@ -40,6 +40,7 @@ export interface AdoptKeyRequest {
   uri?: string;
   settings?: KeySettings | null;
   requestId?: string;
+  allowWeak?: boolean;
 }
 
 export interface AdoptKeyRequest__Output {
@@ -47,6 +48,7 @@ export interface AdoptKeyRequest__Output {
   uri: string;
   settings: KeySettings__Output | null;
   requestId: string;
+  allowWeak: boolean;
 }
 
 export interface AdoptKeyResponse {
@@ -790,6 +792,7 @@ export interface ImportKeyRequest {
   passphrase?: Buffer | Uint8Array | string;
   settings?: KeySettings | null;
   requestId?: string;
+  allowWeak?: boolean;
 }
 
 export interface ImportKeyRequest__Output {
@@ -798,6 +801,7 @@ export interface ImportKeyRequest__Output {
   passphrase: Buffer;
   settings: KeySettings__Output | null;
   requestId: string;
+  allowWeak: boolean;
 }
 
 export interface ImportKeyResponse {

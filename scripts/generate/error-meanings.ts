@@ -78,6 +78,7 @@ export const ERROR_MEANINGS: Record<ErrorCode, string> = {
   RSAD_R_NOT_AN_RSA_KEY: 'The file holds a key of another algorithm.',
   RSAD_R_INPUT_TOO_LARGE: 'The input is past a limit on size or cost. The message names the limit.',
   RSAD_R_KEY_NOT_FOUND: 'No key has this name, or the scratch key is gone.',
+  RSAD_R_WEAK_KEY: 'Anyone could break the key, for the reason given. An admin can import it with `allowWeak`.',
   RSAD_R_KEY_EXISTS: 'A key already has this name.',
   RSAD_R_INVALID_NAME: 'The name breaks the rules for names. The message says which.',
   RSAD_R_KEY_IS_IMMUTABLE: "A named key's numbers are never overwritten. Rotate it instead.",

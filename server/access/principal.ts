@@ -4,6 +4,7 @@ import { checkName } from '../model/names.js';
 import type { Identity, PrincipalRecord, Requester } from '../model/principals.js';
 import { TokenBucket } from '../util/token-bucket.js';
 import { type Action, Grants } from './grants.js';
+import { Turns } from './turns.js';
 
 export const EXPIRED: RsaError = rsaError('RSAD_R_UNAUTHENTICATED', 'the credential has expired');
 
@@ -14,6 +15,7 @@ export class Principal implements Identity {
   readonly rate: TokenBucket;
   /** How to end each of its open streams. */
   readonly streams = new Set<(error: RsaError) => void>();
+  readonly turns = new Turns();
   waitingWrites = 0;
   #revoked: RsaError | null = null;
 
@@ -21,6 +23,10 @@ export class Principal implements Identity {
     this.record = record;
     this.grants = new Grants(record.allow);
     this.rate = new TokenBucket(rateLimit);
+  }
+
+  get hasGrants(): boolean {
+    return this.record.allow.length > 0;
   }
 
   /** Why it is no longer accepted, or null. */

@@ -100,14 +100,15 @@ export function keyNameOf(rpc: RpcName, request: Target): string | null {
   return 'key' in request ? request.key?.name || null : (request.name ?? null);
 }
 
-/** Runs before the handler, and so before anything is looked up. */
-export function authorize(rpc: RpcName, request: Target, principal: Principal): void {
+/** The checks that need only the call's headers, so that its body is not even read. */
+export function authorizeCall(rpc: RpcName, principal: Principal): void {
+  if (RULES[rpc] === 'admin') principal.requireAdmin(rpc);
+}
+
+/** The rest. It runs before the handler, and so before anything is looked up. */
+export function authorizeRequest(rpc: RpcName, request: Target, principal: Principal): void {
   const rule = RULES[rpc];
-  if (rule === 'own' || rule === 'operation') return;
-  if (rule === 'admin') {
-    principal.requireAdmin(rpc);
-    return;
-  }
+  if (rule === 'own' || rule === 'operation' || rule === 'admin') return;
   const name = keyNameOf(rpc, request);
   if (name !== null) principal.require(rule, name);
 }

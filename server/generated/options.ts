@@ -65,6 +65,13 @@ export type ServerOptions = {
   scratchLease?: number | string;
   /** `--scratch-quota`: the most scratch keys for one principal. By default, 10000. */
   scratchQuota?: number | string;
+  /**
+   * `--scratch-bytes`: the most bytes of numbers and ex_data in one principal's scratch keys, beyond 8 KiB each.
+   * By default, 8388608.
+   */
+  scratchBytes?: number | string;
+  /** `--min-rotation-period`: the shortest rotation period that anyone but an admin may set. By default, 3600. */
+  minRotationPeriod?: number | string;
   /** `--deletion-wait`: how long a deleted key can be restored. By default, 604800. */
   deletionWait?: number | string;
   /** `--jwks-max-age`: how long verifiers may cache a JWKS. By default, 300. */

@@ -12,7 +12,7 @@ import {
 } from '@grpc/grpc-js';
 import { RPCS, type RpcName, SEEN } from '../../proto/index.js';
 import type { Caller, Principal } from '../access/principal.js';
-import { authorize, keyNameOf, RULES, type Target } from '../access/rules.js';
+import { authorizeRequest, keyNameOf, RULES, type Target } from '../access/rules.js';
 import type { Listener } from '../net/listener.js';
 import { type ExecutorServices, RATE_LIMITED } from '../operations/executor.js';
 import { ABANDONED, STOPPING } from '../pool/lane.js';
@@ -26,6 +26,7 @@ import { operationHandlers } from './handlers/operations.js';
 import { type RsaServices, rsaHandlers } from './handlers/rsa.js';
 import type { ServiceHandlers } from './handlers/types.js';
 import { type StreamCall, serveStream } from './operation-stream.js';
+import { chargeForBytes, decode, turnFor } from './receive.js';
 import { toStatus } from './status.js';
 
 /** What the gate and all the handlers use between them. */
@@ -50,7 +51,7 @@ export class Dispatcher {
 
   constructor(services: GrpcServices, listener: Listener) {
     this.#services = services;
-    this.gate = new Gate(services, listener, (rpc, peer, error) => this.#refuse(rpc, peer, error));
+    this.gate = new Gate(services, listener, (...details) => this.#refuse(...details));
     this.#handlers = {
       ...operationHandlers(services),
       ...rsaHandlers(services),
@@ -83,25 +84,30 @@ export class Dispatcher {
     if (log.isLevelEnabled('debug')) log.debug({ rpc, principal: principal?.record.name, peer, outcome }, 'call');
   }
 
-  #refuse(rpc: RpcName, peer: string, thrown: unknown): StatusObject {
-    const ending = this.#failed(rpc, thrown);
-    this.#services.audit.call(null, peer, rpc, null, undefined, ending.outcome);
-    this.#count(rpc, null, peer, ending);
+  #refuse(rpc: RpcName, principal: Principal | null, peer: string, thrown: unknown): StatusObject {
+    const overLimit = principal !== null && !principal.rate.take();
+    const ending = this.#failed(rpc, overLimit ? RATE_LIMITED : thrown);
+    this.#services.audit.call(principal, peer, rpc, null, undefined, ending.outcome);
+    this.#count(rpc, principal, peer, ending);
     return ending.failure;
   }
 
   async #handle(
     rpc: RpcName,
     call: Call,
-    request: Target,
-    work: (caller: Caller) => Promise<unknown>,
+    bytes: Buffer,
+    work: (request: Target, caller: Caller) => Promise<unknown>,
   ): Promise<Ending> {
     const { principal, peer, seen } = this.gate.admissionOf(call.metadata);
     // The executor counts and records each operation itself.
     const ofOperations = RULES[rpc] === 'operation';
+    let request: Target | undefined;
     let ending: Ending;
     this.#active++;
     try {
+      if (!ofOperations && !principal.rate.take()) throw RATE_LIMITED;
+      const turn = turnFor(rpc, principal, bytes);
+      if (turn) await turn;
       // A body may arrive long after its headers, and the credential may have lapsed between them.
       const caughtUp = this.gate.catchUp(seen);
       if (caughtUp) await caughtUp;
@@ -109,20 +115,21 @@ export class Dispatcher {
       if (lapse) throw lapse;
       if (this.#onIdle) throw STOPPING;
       if (call.cancelled) throw ABANDONED;
-      if (!ofOperations && !principal.rate.take()) throw RATE_LIMITED;
-      authorize(rpc, request, principal);
+      request = decode(rpc, bytes) as Target;
+      authorizeRequest(rpc, request, principal);
       const caller = {
         principal,
         peer,
         deadline: Number(call.getDeadline()),
         isGone: () => call.cancelled,
       };
-      ending = { outcome: 'ok', reply: await work(caller) };
+      ending = { outcome: 'ok', reply: await work(request, caller) };
     } catch (thrown) {
       ending = this.#failed(rpc, thrown);
     }
+    chargeForBytes(principal, bytes);
     if (!ofOperations) {
-      const key = { name: keyNameOf(rpc, request) ?? '', id: request.key?.id };
+      const key = request ? { name: keyNameOf(rpc, request) ?? '', id: request.key?.id } : null;
       const { keyVersion } = (ending.reply ?? {}) as { keyVersion?: number };
       this.#services.audit.call(principal, peer, rpc, key, keyVersion, ending.outcome);
     }
@@ -150,23 +157,23 @@ export class Dispatcher {
         this.#finish(
           rpc,
           call,
-          await this.#handle(rpc, call, {}, (caller) =>
+          await this.#handle(rpc, call, Buffer.alloc(0), (_request, caller) =>
             serveStream(this.#services, caller, this.gate.admissionOf(call.metadata).until, call, this.#streams),
           ),
         );
     }
     const handler = this.#handlers[rpc] as unknown as AnyHandler;
     if (RPCS[rpc].kind === 'unary') {
-      return async (call: ServerUnaryCall<Target, unknown>, callback: sendUnaryData<unknown>) => {
-        const ending = await this.#handle(rpc, call, call.request, (caller) => handler(call.request, caller));
+      return async (call: ServerUnaryCall<Buffer, unknown>, callback: sendUnaryData<unknown>) => {
+        const ending = await this.#handle(rpc, call, call.request, handler);
         if (ending.failure) callback(ending.failure);
         else callback(null, ending.reply, this.#trailers(rpc));
       };
     }
-    return async (call: ServerWritableStream<Target, unknown>) => {
+    return async (call: ServerWritableStream<Buffer, unknown>) => {
       const gone = once(call, 'close').catch(() => {});
-      const download = (caller: Caller): Promise<object> =>
-        handler(call.request, caller, async (message) => {
+      const download = (request: Target, caller: Caller): Promise<object> =>
+        handler(request, caller, async (message) => {
           const problem = call.cancelled ? ABANDONED : caller.principal.lapse();
           if (problem) throw problem;
           await Promise.race([new Promise((written) => call.write(message, written)), gone]);

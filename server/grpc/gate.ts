@@ -5,6 +5,7 @@ import { type Metadata, ServerInterceptingCall, type ServerInterceptor, type Sta
 import { RPCS, type RpcName, rpcDefinition, SEEN } from '../../proto/index.js';
 import type { Authenticator } from '../access/authenticator.js';
 import type { Principal } from '../access/principal.js';
+import { authorizeCall } from '../access/rules.js';
 import type { Listener } from '../net/listener.js';
 import type { Follower } from '../store/follower.js';
 import { GatedCall, type InterceptedCall } from './gated-call.js';
@@ -44,19 +45,17 @@ export interface GateServices {
   readonly follower: Follower | null;
 }
 
+/** Records a call that goes no further, and returns the status to answer with. */
+type Refuse = (rpc: RpcName, principal: Principal | null, peer: string, error: unknown) => StatusObject;
+
 /** Decides who is calling, and remembers it for the dispatcher. */
 export class Gate {
   readonly #services: GateServices;
   readonly #listener: Listener;
-  readonly #refuse: (rpc: RpcName, peer: string, error: unknown) => StatusObject;
+  readonly #refuse: Refuse;
   readonly #rpcByPath = new Map((Object.keys(RPCS) as RpcName[]).map((rpc) => [rpcDefinition(rpc).path, rpc]));
 
-  /** `refuse` records a failed authentication, and returns the status to answer with. */
-  constructor(
-    services: GateServices,
-    listener: Listener,
-    refuse: (rpc: RpcName, peer: string, error: unknown) => StatusObject,
-  ) {
+  constructor(services: GateServices, listener: Listener, refuse: Refuse) {
     this.#services = services;
     this.#listener = listener;
     this.#refuse = refuse;
@@ -68,12 +67,18 @@ export class Gate {
     if (!rpc) return withSmallMessages(call);
     return new GatedCall(call, !responseStream, (metadata: AdmittedMetadata, listener) => {
       const admit = (admission: Admission): void => {
+        try {
+          authorizeCall(rpc, admission.principal);
+        } catch (error) {
+          call.sendStatus(this.#refuse(rpc, admission.principal, admission.peer, error));
+          return;
+        }
         metadata[ADMISSION] = admission;
         listener.onReceiveMetadata(metadata);
       };
       const admission = this.#authenticate(call, metadata);
       if (admission instanceof Promise)
-        admission.then(admit, (error) => call.sendStatus(this.#refuse(rpc, peerOf(call), error)));
+        admission.then(admit, (error) => call.sendStatus(this.#refuse(rpc, null, peerOf(call), error)));
       else admit(admission);
     });
   };

@@ -2,17 +2,19 @@
 // back by HTTP/2's flow control and costs no memory.
 
 import type { ServerDuplexStream } from '@grpc/grpc-js';
-import { RsaError } from '../../core/index.js';
+import type { RsaError } from '../../core/index.js';
 import { rsaError } from '../../core/internal.js';
 import type { Result } from '../../proto/generated/messages.js';
 import type { ReceivedRequest, Response } from '../../proto/index.js';
 import { type Caller, EXPIRED } from '../access/principal.js';
 import type { ExecutorServices } from '../operations/executor.js';
 import { STOPPING } from '../pool/lane.js';
+import { asRsaError } from '../telemetry/internal-error.js';
 import { atTime } from '../util/at-time.js';
 import { executeAll } from './handlers/operations.js';
+import { chargeForBytes, decode, turnFor } from './receive.js';
 
-export type StreamCall = ServerDuplexStream<ReceivedRequest<'Stream'>, Response<'Stream'>>;
+export type StreamCall = ServerDuplexStream<Buffer, Response<'Stream'>>;
 
 const MAX_UNANSWERED = 512;
 const MAX_STREAMS_PER_PRINCIPAL = 256;
@@ -32,6 +34,8 @@ export function serveStream(
   return new Promise((resolve, reject) => {
     /** Read, and not yet handed to the connection. */
     let unanswered = 0;
+    /** Messages that wait for their turn to be decoded. */
+    let undecoded = 0;
     let results: Result[] = [];
     /** Set once nothing more is to be read: how to end when all is answered. */
     let ending: { error?: RsaError } | undefined;
@@ -48,8 +52,8 @@ export function serveStream(
     };
     const advance = (): void => {
       if (ended) return;
-      if (ending && unanswered === 0) end(ending.error);
-      else if (ending?.error || unanswered >= MAX_UNANSWERED) call.pause();
+      if (ending && unanswered === 0 && undecoded === 0) end(ending.error);
+      else if (ending?.error || undecoded > 0 || unanswered >= MAX_UNANSWERED) call.pause();
       else call.resume();
     };
     const stop = (): void => {
@@ -67,6 +71,15 @@ export function serveStream(
       });
     };
 
+    const start = ({ operations }: ReceivedRequest<'Stream'>): void => {
+      const { length } = operations;
+      executeAll(services, caller, operations, (result) => {
+        results.push(result);
+        if (results.length === 1) queueMicrotask(flush);
+      });
+      unanswered += length;
+    };
+
     const cancelExpiry = atTime(expiresAt + 1, () => end(EXPIRED));
     principal.streams.add(end);
     stopping.add(stop);
@@ -75,20 +88,21 @@ export function serveStream(
       ending ??= {};
       advance();
     });
-    call.on('data', ({ operations }: ReceivedRequest<'Stream'>) => {
+    call.on('data', async (bytes: Buffer) => {
+      undecoded++;
       try {
-        unanswered += operations.length;
-        executeAll(services, caller, operations, (result) => {
-          results.push(result);
-          if (results.length === 1) queueMicrotask(flush);
-        });
-        advance();
+        const turn = turnFor('Stream', principal, bytes);
+        if (turn) {
+          call.pause();
+          await turn;
+        }
+        if (!ended) start(decode('Stream', bytes));
       } catch (error) {
-        if (!(error instanceof RsaError)) throw error;
-        unanswered -= operations.length;
-        ending = { error };
-        advance();
+        ending = { error: asRsaError(error, services.log) };
       }
+      chargeForBytes(principal, bytes);
+      undecoded--;
+      advance();
     });
   });
 }

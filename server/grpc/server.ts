@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type MethodDefinition, Server, ServerCredentials } from '@grpc/grpc-js';
 import { HealthImplementation } from 'grpc-health-check';
-import protobuf from 'protobufjs';
-import { MAX_BATCH, MAX_MESSAGE_BYTES, RPCS, type RpcName, rpcDefinition, SERVICES } from '../../proto/index.js';
+import { MAX_MESSAGE_BYTES, RPCS, type RpcName, rpcDefinition, SERVICES } from '../../proto/index.js';
 import type { Listener } from '../net/listener.js';
 import type { TlsFiles } from '../net/tls.js';
 import { Dispatcher, type GrpcServices } from './dispatch.js';
@@ -12,20 +11,9 @@ const MAX_CALLS_PER_CONNECTION = 1024;
 /** For the last replies to leave. A health watch never ends, so the connections are not waited for any longer. */
 const FLUSH_MS = 250;
 
-/** A megabyte holds half a million empty operations. They are counted, not decoded, and the handler refuses the count. */
-function guarded(rpc: RpcName): MethodDefinition<unknown, unknown> {
-  const definition = rpcDefinition(rpc) as MethodDefinition<unknown, unknown>;
-  if (rpc !== 'Batch' && rpc !== 'Stream') return definition;
-  const requestDeserialize = (bytes: Buffer): unknown => {
-    let length = 0;
-    for (const reader = protobuf.Reader.create(bytes); reader.pos < reader.len; ) {
-      const tag = reader.uint32();
-      if (tag >>> 3 === 1) length++;
-      reader.skipType(tag & 7);
-    }
-    return length > MAX_BATCH ? { operations: { length } } : definition.requestDeserialize(bytes);
-  };
-  return { ...definition, requestDeserialize };
+/** The dispatcher decodes each request itself, once it knows whose it is and has checked its size. */
+function undecoded(rpc: RpcName): MethodDefinition<unknown, unknown> {
+  return { ...(rpcDefinition(rpc) as MethodDefinition<unknown, unknown>), requestDeserialize: (bytes) => bytes };
 }
 
 export class GrpcServer {
@@ -47,7 +35,7 @@ export class GrpcServer {
       interceptors: [this.#dispatcher.gate.interceptor],
     });
     for (const rpc of Object.keys(RPCS) as RpcName[]) {
-      this.#server.addService({ [rpc]: guarded(rpc) }, { [rpc]: this.#dispatcher.implementation(rpc) });
+      this.#server.addService({ [rpc]: undecoded(rpc) }, { [rpc]: this.#dispatcher.implementation(rpc) });
     }
     this.#health.addToServer(this.#server);
     addReflection(this.#server);

@@ -8,8 +8,7 @@ import type { Caller } from '../access/principal.js';
 import { writeInTurn } from '../access/writes.js';
 import { type KeyRecord, newRecord, newVersion } from '../model/key-records.js';
 import { checkGeneratedSize } from '../model/key-sizes.js';
-import type { KeyDump } from '../model/loaded-key.js';
-import type { Choice } from '../pool/protocol.js';
+import type { AcceptedKey, Choice } from '../pool/protocol.js';
 import { findKey, hasRequest, insertKey, saveVersion } from '../store/key-rows.js';
 import { keepObjects, reviveObject } from '../store/object-rows.js';
 import type { Reader } from '../store/store.js';
@@ -52,7 +51,7 @@ async function addKey(
   caller: Caller,
   action: string,
   { name, settings, requestId }: NewKeyRequest,
-  make: (choice: Choice) => Promise<KeyDump>,
+  make: (choice: Choice) => Promise<AcceptedKey>,
 ): Promise<KeyRecord> {
   const policy = policyOf(settings);
   if (policy.rotation) checkRotationPeriod(services.settings, caller, name, policy.rotation.periodSeconds);
@@ -98,6 +97,7 @@ async function addKey(
         jwks,
         method,
         engine,
+        allowedWeakness: dump.weakness,
       };
       writer.events.push({ principal: caller.principal.record.name, action, key: name, version: 1, details });
       return record;
@@ -125,9 +125,10 @@ export function importKey(
   caller: Caller,
   request: ReceivedRequest<'ImportKey'>,
 ): Promise<KeyRecord> {
-  const { data, passphrase } = request;
+  const { data, passphrase, allowWeak } = request;
+  if (allowWeak) caller.principal.requireAdmin('allowing a weak key');
   checkKeyFileSize(data);
-  const input = { data, passphrase, encoding: 0, named: true, minBits: services.settings.minKeyBits };
+  const input = { data, passphrase, encoding: 0, named: true, allowWeak, minBits: services.settings.minKeyBits };
   return withDeviceCleanUp(services, (made) =>
     addKey(services, caller, 'ImportKey', request, (choice) =>
       services.pool.run(caller, 'read', { choice, ...input }).then(made),
@@ -141,10 +142,10 @@ export function adoptKey(
   caller: Caller,
   request: ReceivedRequest<'AdoptKey'>,
 ): Promise<KeyRecord> {
-  const { uri, settings } = request;
+  const { uri, settings, allowWeak } = request;
   const chosen =
     settings?.method || settings?.engine ? settings : { ...(settings as KeySettings__Output), engine: 'pkcs11' };
   return addKey(services, caller, 'AdoptKey', { ...request, settings: chosen }, (choice) =>
-    services.pool.run(caller, 'adopt', { choice, uri, minBits: services.settings.minKeyBits }),
+    services.pool.run(caller, 'adopt', { choice, uri, allowWeak, minBits: services.settings.minKeyBits }),
   );
 }

@@ -20,7 +20,7 @@ const BATCH = 50;
  */
 export async function withDeviceCleanUp<T>(
   { store }: DeviceServices,
-  work: (made: (dump: KeyDump) => KeyDump) => Promise<T>,
+  work: (made: <Dump extends KeyDump>(dump: Dump) => Dump) => Promise<T>,
 ): Promise<T> {
   const objects: DeviceObject[] = [];
   try {

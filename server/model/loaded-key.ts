@@ -1,4 +1,5 @@
 // A key on its way from a request to a worker.
+import type { ErrorCode } from '../../core/index.js';
 import type { Attributes, KeyRecord, VersionInfo } from './key-records.js';
 
 /** How a request names a key. A scratch key has only an id, and version 0 is the primary. */
@@ -26,4 +27,9 @@ export interface KeySnapshot extends KeyDump {
   id: string;
   version: number;
   stamp: number;
+  /** For a key that lacks its primes, so that no signing worker has to look for them. */
+  completion?: Completion;
 }
+
+/** All of a key's numbers, as `encodeMaterial` writes them, or why they cannot be worked out. */
+export type Completion = { secret: string } | { code: ErrorCode; message: string };

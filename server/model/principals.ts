@@ -15,6 +15,8 @@ export interface PrincipalRecord {
 /** An authenticated principal. */
 export interface Identity {
   readonly record: PrincipalRecord;
+  /** With none, all that it can do is work on its own scratch keys. */
+  readonly hasGrants: boolean;
   /** Why it is no longer accepted, or null. */
   lapse(): RsaError | null;
 }

@@ -1,4 +1,5 @@
 // One operation on one version of a key: access check, key lookup, policy, queue, worker.
+
 import type { Logger } from 'pino';
 import type { RsaError } from '../../core/index.js';
 import type { Caller } from '../access/principal.js';
@@ -11,6 +12,7 @@ import type { Arguments, Outcome, PlainError } from '../pool/protocol.js';
 import type { VectorKind } from '../pool/task-builder.js';
 import type { Follower } from '../store/follower.js';
 import { asRsaError } from '../telemetry/internal-error.js';
+import { recoverPrimes, shapeOf } from './key-shapes.js';
 import { costOf, type Needs, needsOf, SIGN } from './kinds.js';
 import { isPredictable, vectorOf } from './scheduling.js';
 
@@ -71,11 +73,12 @@ export class Attempt implements OperationWork {
   readonly mergeable = true;
   readonly owner: string;
   readonly queuedAt = performance.now();
-  // These five are set when it is queued.
+  // These six are set when it is queued.
   key!: KeySnapshot;
   args!: Arguments;
   cost = 0;
   predictable = false;
+  unusual = false;
   vector: VectorKind | null = null;
   /** Undefined until the key is found. */
   loaded: LoadedKey | undefined;
@@ -147,14 +150,24 @@ export class Attempt implements OperationWork {
     if (needs.usage) checkUsage(record, needs.usage);
     if (needs.version === 'primary') checkPrimary(record, info);
 
+    const shape = needs.usage ? shapeOf(loaded) : { snapshot: loaded.snapshot, unusual: false };
+    if (!shape) {
+      recoverPrimes(this.#services.pool, this.caller, loaded).then(
+        () => this.start(),
+        (error) => this.fail(error),
+      );
+      return;
+    }
+
     if ('args' in request) {
       this.args = request.args;
     } else {
       this.#document = request.build(loaded);
       this.args = this.#document.args;
     }
-    this.key = loaded.snapshot;
-    this.cost = costOf(needs, info, this.args.input.length + this.args.extra.length + (this.#document?.bytes ?? 0));
+    this.key = shape.snapshot;
+    this.unusual = shape.unusual;
+    this.cost = costOf(needs, loaded, this.args.input.length + this.args.extra.length + (this.#document?.bytes ?? 0));
     this.predictable = isPredictable(loaded);
     this.vector = vectorOf(this.#services.multibuffer, loaded, needs.usage ? 'private' : 'public');
     this.#services.pool.submit(this);

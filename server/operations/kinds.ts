@@ -4,7 +4,7 @@ import { RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING, RSA_PKCS1_PADDING, RSA_X931_PAD
 import { rsaError } from '../../core/internal.js';
 import type { Usage } from '../../proto/values.js';
 import type { Action } from '../access/grants.js';
-import type { VersionInfo } from '../model/key-records.js';
+import type { LoadedKey } from '../model/loaded-key.js';
 import type { Arguments, OperationKind } from '../pool/protocol.js';
 
 export interface Needs {
@@ -50,11 +50,14 @@ export function needsOf({ kind, padding }: Arguments): Needs {
 }
 
 /** In 2048-bit signatures. The bytes that it holds count too, which bounds the memory that the queue holds. */
-export function costOf({ usage }: Needs, { bits, jwk }: VersionInfo, heldBytes: number): number {
-  const scale = Math.max(bits, 1024) / 2048;
-  // A large public exponent slows both kinds. The usual one is four characters long.
-  const publicPart = 0.03 * scale ** 2 * Math.max((jwk?.e.length ?? 4) / 4, 1);
-  return (usage ? Math.max(scale ** 3, publicPart) : publicPart) + 0.04 + heldBytes / 16_384;
+export function costOf({ usage }: Needs, { record, info }: LoadedKey, heldBytes: number): number {
+  const scale = Math.max(info.bits, 1024) / 2048;
+  // The usual public exponent is four characters long. A private operation uses it too, to blind and to check.
+  const eLength = info.jwk?.e.length ?? 4;
+  const publicPart = (eLength > 4 ? 0.02 * eLength : 0.03) * scale ** 2;
+  const arithmetic = usage ? Math.max(scale ** 3, 2 * publicPart) : publicPart;
+  // A key goes to the worker with each task.
+  return arithmetic + 0.04 + heldBytes / 16_384 + (record.extraBytes ?? 0) / 65_536;
 }
 
 const NO_BYTES = new Uint8Array(0);

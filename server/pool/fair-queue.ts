@@ -59,10 +59,11 @@ export class FairQueue<T extends Queued> {
     return item;
   }
 
-  /** The item that `shift` would give. */
-  peek(): T | undefined {
+  /** The item that `shift` would give. With `mayGo`, only the owners that it accepts have turns. */
+  peek(mayGo?: (owner: string) => boolean): T | undefined {
     // A Map's iterator also visits the entries that are added again behind it.
     for (const [owner, share] of this.#shares) {
+      if (mayGo && !mayGo(owner)) continue;
       if (this.#shares.size === 1) share.debt = 0;
       if (share.debt <= 0) return share.items[share.head];
       share.debt--;
@@ -72,8 +73,8 @@ export class FairQueue<T extends Queued> {
     return undefined;
   }
 
-  shift(): T | undefined {
-    const item = this.peek();
+  shift(mayGo?: (owner: string) => boolean): T | undefined {
+    const item = this.peek(mayGo);
     const share = item && this.#shares.get(item.owner);
     if (!item || !share) return undefined;
     share.items[share.head++] = undefined;

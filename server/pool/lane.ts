@@ -26,10 +26,12 @@ export interface Capacity {
 
 /** How to make a lane. */
 export interface LaneOptions<W> {
-  name: 'operations' | 'background';
+  name: string;
   threads: Capacity;
   /** The most cost that may wait. */
   queueSize: number;
+  /** For work that can take long: the most threads that one principal may hold, so that another finds one free. */
+  threadsPerOwner?: number;
   metrics: Metrics;
   /** Runs one task, and answers each piece of work in it. It never rejects. */
   perform(work: W[]): Promise<void>;
@@ -41,7 +43,7 @@ const MAX_TASK_TIME = 48;
 /** While several principals are calling, so that a modest one is not held up by another's long tasks. */
 const MAX_SHARED_TASK_TIME = 8;
 /** A principal counts as calling for this long after its last call. */
-const SHARED_MS = 2000;
+const SHARED_MS = 30_000;
 /** With less waiting, a task that is sent ahead would only keep later work from joining it. */
 const MIN_COST_AHEAD = 8;
 /** A full queue is searched for dead work at most this often, since that reads all of it. */
@@ -129,14 +131,29 @@ export class Lane<W extends Work> {
 
   /** Gives each idle thread a task. Then gives busy ones their next, so that they need not wait for this thread. */
   #dispatch(): void {
-    const { threads } = this.#options;
+    const { threads, threadsPerOwner } = this.#options;
+    if (threadsPerOwner) {
+      this.#dispatchByOwner(threadsPerOwner);
+      return;
+    }
     while (threads.idle > 0 && this.queue.length > 0) this.#start(this.#take(threads.idle, false));
     while (threads.takesTaskAhead && this.queue.cost >= MIN_COST_AHEAD && this.queue.peek()?.predictable)
       this.#start(this.#take(threads.count, true));
   }
 
+  /** Each task is one principal's, and none waits behind another. */
+  #dispatchByOwner(threadsPerOwner: number): void {
+    const { threads } = this.#options;
+    const held = (owner: string): number => [...this.running.keys()].filter((task) => task[0]?.owner === owner).length;
+    while (threads.idle > 0) {
+      const next = this.queue.peek((owner) => held(owner) < threadsPerOwner);
+      if (!next) return;
+      this.#start(this.#take(threadsPerOwner - held(next.owner), false, (owner) => owner === next.owner));
+    }
+  }
+
   /** One of `parts` even parts of what waits, so that a burst keeps every worker busy. */
-  #take(parts: number, ahead: boolean): W[] {
+  #take(parts: number, ahead: boolean, mayGo?: (owner: string) => boolean): W[] {
     const shared = this.queue.owners > 1 || performance.now() < this.#sharedUntil;
     const task = new TaskBuilder<W>({
       cost: this.queue.cost / parts,
@@ -144,8 +161,8 @@ export class Lane<W extends Work> {
       onlyPredictable: ahead,
     });
     const now = Date.now();
-    for (let next = this.queue.peek(); next && task.takes(next); next = this.queue.peek()) {
-      this.queue.shift();
+    for (let next = this.queue.peek(mayGo); next && task.takes(next); next = this.queue.peek(mayGo)) {
+      this.queue.shift(mayGo);
       const reason = reasonToDrop(next, now);
       if (reason) next.fail(reason);
       else task.add(next);

@@ -1,11 +1,14 @@
-// All RSA work goes through here. Operations and quick jobs have one lane; key generation, passphrase derivation and
-// primality tests have another, so that they never hold up signing.
+// All RSA work goes through here, in three lanes. 'operations' has the signing workers, and takes only what is known to
+// be quick. The other two run at a low priority: 'slow' has the other operations, and 'background' the long jobs, such as
+// key generation, passphrase derivation and primality tests.
+
 import { randomUUID } from 'node:crypto';
 import { BroadcastChannel } from 'node:worker_threads';
 import type { Logger } from 'pino';
 import type { RsaError } from '../../core/index.js';
 import { rsaError } from '../../core/internal.js';
 import type { Settings } from '../config/settings.js';
+import { extraBytesOf } from '../model/key-records.js';
 import type { KeySnapshot } from '../model/loaded-key.js';
 import type { Requester } from '../model/principals.js';
 import type { Change } from '../store/store.js';
@@ -33,6 +36,8 @@ export interface OperationWork extends Work {
   readonly mergeable: true;
   readonly key: KeySnapshot;
   readonly args: Arguments;
+  /** Its key's numbers are such that it may take far longer than its cost says. */
+  readonly unusual: boolean;
   done(outcome: Outcome): void;
   /** For work that did not run: checks and queues it afresh. */
   start(): void;
@@ -46,23 +51,28 @@ interface JobWork extends Work {
   done(value: unknown): void;
 }
 
-type LaneName = 'operations' | 'background';
+type LaneName = 'operations' | 'slow' | 'background';
 
 const BACKGROUND_JOBS: ReadonlySet<JobName> = new Set([
   'generate',
   'read',
   'write',
   'check',
+  'recoverPrimes',
   'moveIn',
   'adopt',
   'destroyObject',
   'listObjects',
 ]);
+/** A 4096-bit signature costs 8. */
+const MAX_QUICK_COST = 16;
 const BACKGROUND_CAPACITY = 2048;
 /** A job's cost grows with its input, which bounds the memory that the queue holds. */
 const JOB_BYTES_PER_COST = 16 * 1024;
-/** Testing a 16384-bit key's primes is silent for a minute, and longer at a low priority. */
+/** Recovering primes or deriving a key from a passphrase is silent for seconds, and longer at a low priority. */
 const BACKGROUND_PATIENCE = 30;
+/** How soon a job is told that its caller has left. */
+const CALLER_CHECK_MS = 50;
 const START_TIMEOUT_MS = 30_000;
 /** The watchdog looks this many times in each time limit. */
 const CHECKS = 4;
@@ -72,7 +82,11 @@ function withOwnBytes(input: object | null): { input: unknown; bytes: number } {
     name,
     value instanceof Uint8Array ? new Uint8Array(value) : value,
   ]);
-  const bytes = entries.reduce((sum, [, value]) => sum + (value instanceof Uint8Array ? value.length : 0), 0);
+  const { key } = (input ?? {}) as { key?: KeySnapshot };
+  const bytes = entries.reduce(
+    (sum, [, value]) => sum + (value instanceof Uint8Array ? value.length : 0),
+    key ? extraBytesOf(key) : 0,
+  );
   return { input: Object.fromEntries(entries), bytes };
 }
 
@@ -98,8 +112,9 @@ export class Pool {
     const setup = { ...engineSetup, channel: this.#channel.name };
     const threads = (name: LaneName): Threads =>
       new Threads({
-        count: workers,
-        background: name === 'background',
+        // One more than any principal may hold.
+        count: name === 'operations' ? workers : workers + 1,
+        background: name !== 'operations',
         checkMs: Math.min(settings.operationTimeout * 1000, START_TIMEOUT_MS) / CHECKS,
         setup,
         onBusy: (ms) => metrics.addBusyTime(name, ms),
@@ -111,13 +126,15 @@ export class Pool {
         name,
         threads: this.#threads[name],
         queueSize,
+        threadsPerOwner: name === 'operations' ? undefined : workers,
         metrics,
         perform: (task) =>
-          task[0]?.mergeable ? this.#operate(task as OperationWork[]) : this.#runJob(name, task[0] as JobWork),
+          task[0]?.mergeable ? this.#operate(name, task as OperationWork[]) : this.#runJob(name, task[0] as JobWork),
       });
-    this.#threads = { operations: threads('operations'), background: threads('background') };
+    this.#threads = { operations: threads('operations'), slow: threads('slow'), background: threads('background') };
     this.#lanes = {
       operations: lane('operations', queueSize * workers),
+      slow: lane('slow', queueSize * workers),
       background: lane('background', BACKGROUND_CAPACITY),
     };
     this.#channel.unref();
@@ -151,8 +168,10 @@ export class Pool {
     return (await Promise.all(Object.values(this.#threads).map((threads) => threads.close()))).every(Boolean);
   }
 
+  /** Anyone may have scratch keys, so a principal with no grant gets only the time that others leave. */
   submit(work: OperationWork): void {
-    this.#lanes.operations.submit(work);
+    const isSlow = work.unusual || work.cost > MAX_QUICK_COST || !work.caller.principal.hasGrants;
+    this.#lanes[isSlow ? 'slow' : 'operations'].submit(work);
   }
 
   run<N extends JobName>(
@@ -163,7 +182,8 @@ export class Pool {
   ): Promise<Jobs[N][1]> {
     const { input, bytes } = withOwnBytes(given);
     return new Promise((done, fail) => {
-      this.#lanes[BACKGROUND_JOBS.has(job) ? 'background' : 'operations'].submit({
+      const quickLane = caller.principal.hasGrants ? 'operations' : 'slow';
+      this.#lanes[BACKGROUND_JOBS.has(job) ? 'background' : quickLane].submit({
         caller,
         owner: caller.principal.record.id,
         cost: 1 + bytes / JOB_BYTES_PER_COST,
@@ -183,7 +203,7 @@ export class Pool {
 
   /** Resolves when the operations that workers now have on this key have ended. */
   async finishedWith(keyId: string): Promise<void> {
-    const tasks = [...this.#lanes.operations.running].filter(([task]) =>
+    const tasks = [...this.#lanes.operations.running, ...this.#lanes.slow.running].filter(([task]) =>
       task.some((work) => work.mergeable && work.key.id === keyId),
     );
     await Promise.all(tasks.map(([, finished]) => finished));
@@ -197,7 +217,8 @@ export class Pool {
       if (change.kind === 'principal') return work.caller.principal.lapse() !== null;
       return change.kind === 'all' || work.key.id === change.id;
     };
-    for (const work of this.#lanes.operations.queue.remove(affected)) (work as OperationWork).start();
+    for (const { queue } of [this.#lanes.operations, this.#lanes.slow])
+      for (const work of queue.remove(affected)) (work as OperationWork).start();
     if (change.kind === 'key') void this.#dropFromWorkers(change.id);
   }
 
@@ -221,22 +242,22 @@ export class Pool {
     return rsaError('RSAD_R_WORKER_FAILED', how);
   }
 
-  async #operate(task: OperationWork[]): Promise<void> {
+  async #operate(lane: LaneName, task: OperationWork[]): Promise<void> {
     const limit = this.#settings.operationTimeout * 1000;
     const operations = packOperations(task);
     let result: OperationsResult;
     try {
-      result = await this.#threads.operations.run({
+      result = await this.#threads[lane].run({
         build: (control) => ({ control, operations }),
         transferList: task.length > 16 ? [operations.bytes.buffer as ArrayBuffer] : undefined,
         limitMs: () => limit,
-        predictable: task.every(({ predictable }) => predictable),
+        predictable: lane === 'operations' && task.every(({ predictable }) => predictable),
       });
     } catch (error) {
       // Only the operation that was running is to blame. Repeating the others is harmless.
       const { message, position } = error as WorkerLost;
       for (const [i, work] of task.entries()) {
-        if (i === position) work.fail(this.#lost('operations', message, work.key.method));
+        if (i === position) work.fail(this.#lost(lane, message, work.key.method));
         else work.start();
       }
       return;
@@ -252,12 +273,16 @@ export class Pool {
     const limit = this.#settings.operationTimeout * 1000;
     const patience = (): number => (lane === 'background' && !caller.isGone() ? limit * BACKGROUND_PATIENCE : limit);
     let heard = 0;
+    let watchCaller: NodeJS.Timeout | undefined;
     try {
       const build = (control: Int32Array): Task => {
+        watchCaller = setInterval(
+          () => Atomics.store(control, CONTROL.cancelled, Number(caller.isGone())),
+          CALLER_CHECK_MS,
+        );
         this.#listeners.set(id, (reports) => {
           heard += reports.length;
-          if (caller.isGone()) Atomics.store(control, CONTROL.cancelled, 1);
-          else for (const [stage, n] of reports) onProgress?.(stage, n);
+          for (const [stage, n] of reports) onProgress?.(stage, n);
         });
         return { control, job, input, id, storeId: this.storeId };
       };
@@ -268,6 +293,7 @@ export class Pool {
     } catch (error) {
       fail(this.#lost(lane, (error as WorkerLost).message));
     } finally {
+      clearInterval(watchCaller);
       this.#listeners.delete(id);
     }
   }

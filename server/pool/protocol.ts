@@ -3,7 +3,7 @@
 import { type ErrorCode, RsaError } from '../../core/index.js';
 import type { Usage } from '../../proto/values.js';
 import type { DeviceObject } from '../model/key-records.js';
-import type { KeyDump, KeySnapshot } from '../model/loaded-key.js';
+import type { Completion, KeyDump, KeySnapshot } from '../model/loaded-key.js';
 
 /** What the pool adds to a worker's setup, whose other parts it only passes on. */
 export interface PoolSetup {
@@ -43,6 +43,9 @@ export interface Catalog {
 
 export type Choice = { method: string } | { engine: string } | { defaults: Defaults };
 
+/** A key from outside. `weakness` says why it would have been refused, if an admin had not allowed that. */
+export type AcceptedKey = KeyDump & { weakness?: string };
+
 /** Each job's input and result. */
 export interface Jobs {
   describe: [null, Catalog];
@@ -52,7 +55,7 @@ export interface Jobs {
   move: [{ key: KeySnapshot; choice: Choice }, KeyDump];
   /** As `move`, and then hands the key to the new method's device, where it must still serve its usages. */
   moveIn: [Jobs['move'][0] & { usages: Usage[] }, KeyDump];
-  adopt: [{ choice: Choice; uri: string; minBits: number }, KeyDump];
+  adopt: [{ choice: Choice; uri: string; minBits: number; allowWeak: boolean }, AcceptedKey];
   destroyObject: [DeviceObject, null];
   listObjects: [{ method: string }, { reference: string; createdAt: number }[]];
   copy: [{ key: KeySnapshot; choice: Choice; part: 'public' | 'private' | 'whole' }, KeyDump];
@@ -68,11 +71,20 @@ export interface Jobs {
   ];
   /** A named key is checked, and handed to its method's device. */
   read: [
-    { choice: Choice; data: Uint8Array; passphrase: Uint8Array; encoding: number; named: boolean; minBits: number },
-    KeyDump,
+    {
+      choice: Choice;
+      data: Uint8Array;
+      passphrase: Uint8Array;
+      encoding: number;
+      named: boolean;
+      minBits: number;
+      allowWeak: boolean;
+    },
+    AcceptedKey,
   ];
   write: [{ key: KeySnapshot; encoding: number; cipher: string; passphrase: Uint8Array }, Uint8Array];
   check: [{ key: KeySnapshot }, null];
+  recoverPrimes: [{ key: KeySnapshot }, Completion];
 }
 
 export type JobName = keyof Jobs;

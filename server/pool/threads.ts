@@ -58,7 +58,7 @@ interface Run {
 }
 
 const BACKGROUND_IDLE_MS = 30_000;
-const BACKGROUND_NICENESS = 10;
+const BACKGROUND_NICENESS = 15;
 const CLOSE_MS = 1000;
 /** Before its first beat, a task may be waiting for a new worker to start. */
 const FIRST_BEAT_MS = 30_000;

@@ -85,7 +85,7 @@ export class Metrics {
         [...byStatus].map(([status, count]): [object, number] => [{ rpc, status }, count]),
       ),
     );
-    for (const lane of ['operations', 'background']) this.workerRestarts.inc({ lane }, 0);
+    for (const lane of ['operations', 'slow', 'background']) this.workerRestarts.inc({ lane }, 0);
     this.computed(Counter, 'rsad_audit_dropped_total', 'Audit records that were not written.', ['reason'], () =>
       Object.entries(this.auditDropped).map(([reason, count]) => [{ reason }, count]),
     );

@@ -14,8 +14,9 @@ import {
 } from '../../core/internal.js';
 import { checkExistingSize } from '../model/key-sizes.js';
 import type { KeyDump } from '../model/loaded-key.js';
-import type { Jobs } from '../pool/protocol.js';
+import type { AcceptedKey, Jobs } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';
+import { checkStrength } from './checks.js';
 import { dumpKey, using } from './keys.js';
 
 export function withStorage<T>(method: RSA_METHOD, work: (storage: KeyStorage) => T): T {
@@ -38,11 +39,11 @@ export function storeInDevice(rsa: RSA): KeyDump {
   return dumpKey(rsa);
 }
 
-export function adopt({ choice, uri, minBits }: Jobs['adopt'][0]): KeyDump {
+export function adopt({ choice, uri, minBits, allowWeak }: Jobs['adopt'][0]): AcceptedKey {
   return using(newKey(implementationOf(choice)), (rsa) => {
     withStorage(keyState(rsa).method, (storage) => storage.adopt(rsa, uri));
     checkExistingSize(modulusOf(keyState(rsa).material).bits, minBits);
     checkPublicHalf(keyState(rsa).material);
-    return dumpKey(rsa);
+    return { ...dumpKey(rsa), weakness: checkStrength(keyState(rsa).material, allowWeak) };
   });
 }

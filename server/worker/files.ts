@@ -11,15 +11,16 @@ import {
   keyFrom,
   keyState,
   modulusOf,
+  publicHalf,
   readMaterial,
   withCrt,
   writePem,
 } from '../../core/internal.js';
 import { Encoding } from '../../proto/generated/messages.js';
 import { checkExistingSize } from '../model/key-sizes.js';
-import type { KeyDump } from '../model/loaded-key.js';
-import type { Jobs } from '../pool/protocol.js';
+import type { AcceptedKey, Jobs } from '../pool/protocol.js';
 import { implementationOf } from './catalog.js';
+import { checkFactors, checkStrength } from './checks.js';
 import { storeInDevice } from './devices.js';
 import { dumpKey, loadKey, using } from './keys.js';
 
@@ -32,7 +33,8 @@ const READERS: Record<number, (data: Uint8Array, passphrase: Uint8Array | null) 
   [Encoding.ENCODING_SPKI_PEM]: core.PEM_read_bio_RSA_PUBKEY,
 };
 
-export function readFile({ choice, data, passphrase, encoding, named, minBits }: Jobs['read'][0]): KeyDump {
+export function readFile(input: Jobs['read'][0], beat: () => void): AcceptedKey {
+  const { choice, data, passphrase, encoding, named, minBits, allowWeak } = input;
   const secret = passphrase.length > 0 ? passphrase : null;
   const implementation = implementationOf(choice);
   if (encoding !== Encoding.ENCODING_UNSPECIFIED) {
@@ -48,8 +50,13 @@ export function readFile({ choice, data, passphrase, encoding, named, minBits }:
   const method = 'method' in implementation ? implementation.method : core.ENGINE_get_RSA(implementation.engine);
   const unchecked = method !== null && (core.RSA_meth_get_flags(method) & core.RSA_METHOD_FLAG_NO_CHECK) !== 0;
   const material = unchecked ? found : withCrt(found);
-  if (named && !unchecked) checkPair(material);
-  return using(keyFrom(material, implementation), named ? storeInDevice : dumpKey);
+  if (!named) return using(keyFrom(material, implementation), dumpKey);
+  const weakness = checkStrength(unchecked ? publicHalf(material) : material, allowWeak);
+  if (!unchecked) {
+    checkPair(material);
+    checkFactors(material, beat);
+  }
+  return { ...using(keyFrom(material, implementation), storeInDevice), weakness };
 }
 
 export function writeFile({ key, encoding, cipher, passphrase }: Jobs['write'][0]): Uint8Array {

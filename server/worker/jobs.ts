@@ -18,6 +18,7 @@ import { decodeMaterial, encodeMaterial } from '../model/key-records.js';
 import type { KeyDump, KeySnapshot } from '../model/loaded-key.js';
 import type { JobName, Jobs } from '../pool/protocol.js';
 import { applyDefaults, implementationOf, loadedEngine, loadedMethod } from './catalog.js';
+import { checkKey, recoverPrimes } from './checks.js';
 import { adopt, storeInDevice, withStorage } from './devices.js';
 import { readFile, writeFile } from './files.js';
 import { dumpKey, loadKey, storedImplementation, using } from './keys.js';
@@ -25,6 +26,8 @@ import { checkMoved } from './move-trial.js';
 
 interface JobContext {
   progress: core.ProgressCallback;
+  /** Tells the watchdog that the job is alive, and throws if its caller has left. */
+  beat(): void;
   multibuffer: Multibuffer;
 }
 
@@ -132,10 +135,11 @@ export const JOBS: { [N in Exclude<JobName, 'describe'>]: Job<N> } = {
   listObjects: ({ method }) => withStorage(loadedMethod(method, 'choose another'), (storage) => storage.list()),
   copy,
   generate,
-  read: readFile,
+  read: (input, { beat }) => readFile(input, beat),
   write: writeFile,
-  check({ key }) {
-    using(loadKey(key, INERT), core.RSA_check_key);
+  check({ key }, { beat }) {
+    checkKey(key, beat);
     return null;
   },
+  recoverPrimes: ({ key }) => recoverPrimes(key),
 };

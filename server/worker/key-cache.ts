@@ -1,10 +1,14 @@
 import { LRUCache } from 'lru-cache';
-import { type RSA, RSA_free } from '../../core/index.js';
+import { type RSA, RSA_free, RsaError } from '../../core/index.js';
+import { type FullMaterial, keyState, supplyCompletion } from '../../core/internal.js';
+import { bytesOf, decodeMaterial } from '../model/key-records.js';
 import type { KeySnapshot } from '../model/loaded-key.js';
 import { loadKey } from './keys.js';
 
 /** A parsed 2048-bit key takes about 15 KB, and as much again in the kernel. */
 const MAX_CACHED = 2048;
+/** Of numbers and ex_data. It is above what the keys of one task can hold, which must all stay until its end. */
+const MAX_CACHED_BYTES = 32 * 1024 * 1024;
 
 /** The keys that this worker has parsed for operations. */
 export class WorkerKeys {
@@ -16,6 +20,7 @@ export class WorkerKeys {
   constructor(onDrop: (rsa: RSA) => void) {
     this.#cache = new LRUCache({
       max: MAX_CACHED,
+      maxSize: MAX_CACHED_BYTES,
       dispose({ rsa }) {
         onDrop(rsa);
         RSA_free(rsa);
@@ -25,6 +30,19 @@ export class WorkerKeys {
 
   /** Frees any other state of the same version of the key. */
   get(snapshot: KeySnapshot): RSA {
+    const rsa = this.#findOrLoad(snapshot);
+    const { completion } = snapshot;
+    if (completion) {
+      const outcome = (): FullMaterial | RsaError =>
+        'secret' in completion
+          ? (decodeMaterial(completion.secret) as FullMaterial)
+          : new RsaError(completion.code, completion.message);
+      supplyCompletion(keyState(rsa).material, outcome);
+    }
+    return rsa;
+  }
+
+  #findOrLoad(snapshot: KeySnapshot): RSA {
     const { id, version, stamp } = snapshot;
     const slot = `${id} ${version}`;
     const known = this.#cache.get(slot);
@@ -33,7 +51,7 @@ export class WorkerKeys {
     this.#cache.delete(slot);
     this.loads++;
     const rsa = loadKey(snapshot);
-    this.#cache.set(slot, { id, stamp, rsa });
+    this.#cache.set(slot, { id, stamp, rsa }, { size: bytesOf(snapshot) });
     return rsa;
   }
 

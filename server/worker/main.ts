@@ -55,16 +55,19 @@ export default function run(task: Task): OperationsResult | JobResult {
   storeId = task.storeId;
   const reports: [number, number][] = [];
   let [told, toldAt] = [0, performance.now()];
-  const progress = (stage: number, n: number): void => {
+  const beat = (): void => {
     Atomics.add(control, CONTROL.heartbeat, 1);
     if (Atomics.load(control, CONTROL.cancelled)) fail('RSAD_R_CANCELLED', 'the caller left');
+  };
+  const progress = (stage: number, n: number): void => {
+    beat();
     reports.push([stage | 0, n | 0]);
     if (performance.now() - toldAt < PROGRESS_EVERY_MS) return;
     tell({ progress: { id: task.id, reports: reports.slice(told) } });
     [told, toldAt] = [reports.length, performance.now()];
   };
   try {
-    return { value: JOBS[task.job](task.input as never, { progress, multibuffer }), reports };
+    return { value: JOBS[task.job](task.input as never, { progress, beat, multibuffer }), reports };
   } catch (error) {
     return { error: toPlain(error), reports };
   }

@@ -39,6 +39,7 @@ export function encodingHandlers(services: KeyServices): ServiceHandlers<'Encodi
         passphrase,
         encoding,
         named: false,
+        allowWeak: false,
         minBits: settings.minKeyBits,
       };
       return storeScratchKey(services, caller, await pool.run(caller, 'read', input));

@@ -17,6 +17,9 @@ const NO_KIND = rsaError(
   'the operation is empty, or of a kind that this server does not know',
 );
 
+/** Claims are parsed and hashed on the main thread, so a batch with more characters than this takes several turns. */
+const CLAIMS_PER_TURN = 48 * 1024;
+
 /** Null for an empty operation. */
 function requestOf(operation: Operation__Output): OperationRequest | null {
   const { kind } = operation;
@@ -53,7 +56,7 @@ export function executeAll(
   services.metrics.batchSize.observe(operations.length);
   // Under a flood, refusals are most of the work. So once one operation finds no room, its like are not tried.
   let refused: { operation: Operation__Output; answer: Answer; attempt: Attempt } | undefined;
-  operations.forEach((operation, index) => {
+  const start = (operation: Operation__Output, index: number): void => {
     const { id, timeoutMs } = operation;
     if (refused && areAlike(operation, refused.operation)) {
       record(services, refused.attempt, refused.answer);
@@ -69,9 +72,21 @@ export function executeAll(
       if (answer.error?.code === 'RSAD_R_OVERLOADED') refused = { operation, answer, attempt };
       reply(resultOf(id, answer), index);
     });
-  });
-  // A finished RPC lives until a full collection, and would take these along into the old generation.
-  operations.length = 0;
+  };
+  const startFrom = (first: number): void => {
+    for (let index = first, claims = 0; index < operations.length; index++) {
+      if (claims > CLAIMS_PER_TURN) {
+        void caller.principal.turns.next().then(() => startFrom(index));
+        return;
+      }
+      const operation = operations[index] as Operation__Output;
+      claims += operation.signJwt?.claims.length ?? 0;
+      start(operation, index);
+    }
+    // A finished RPC lives until a full collection, and would take these along into the old generation.
+    operations.length = 0;
+  };
+  startFrom(0);
 }
 
 export function operationHandlers(services: ExecutorServices): ServiceHandlers<'OperationService' | 'DocumentService'> {
