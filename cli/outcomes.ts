@@ -1,7 +1,7 @@
 // What each life-cycle command tells a person: what happened, and how to undo it.
 import type { KeyInfo, KeyVersionInfo } from '../client/index.js';
+import { durationInWords, formatDate } from '../server/config/words.js';
 import { printable } from './print.js';
-import { durationInWords, formatDate } from './words.js';
 
 /** After `key rotate`, staged or not. */
 export function rotated({ name, version, latestVersion, activateAt }: KeyInfo): string {

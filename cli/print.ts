@@ -1,6 +1,7 @@
 // Output for a person, or with --json for a program.
+
+import { durationInWords, formatDate } from '../server/config/words.js';
 import { flagsInWords } from './rsa-flags.js';
-import { durationInWords, formatDate } from './words.js';
 
 /** The flag that chooses the form of the output. */
 export interface Printing {

@@ -10,8 +10,8 @@ import {
   type SettingName,
   variableOf,
 } from '../server/config/settings.js';
+import { durationInWords } from '../server/config/words.js';
 import { repeated } from './arguments.js';
-import { durationInWords } from './words.js';
 
 function defaultInWords({ kind, fallback }: Setting<unknown>): string | null {
   if (typeof fallback === 'number' && kind.placeholder === 'time') return durationInWords(fallback);

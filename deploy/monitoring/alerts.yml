@@ -105,6 +105,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} caught a wrong result of the multibuffer kernel, and now runs on OpenSSL."
 
+      - alert: RsadStoreDamaged
+        expr: increase(rsad_store_damage_total[2h]) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} found a row in the store that was edited or is damaged."
+
       - alert: RsadAuditRecordsLost
         expr: increase(rsad_audit_dropped_total{reason="write"}[15m]) > 0
         labels: { severity: critical }

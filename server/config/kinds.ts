@@ -1,6 +1,8 @@
 // The kinds of value that a setting can have. Each reads a flag's text or a config file's JSON value.
+
 import { resolve } from 'node:path';
 import { type Address, parseAddress } from '../../proto/address.js';
+import { durationInWords } from './words.js';
 
 export interface Kind<T> {
   /** What --help shows after the flag. Empty for a switch. */
@@ -59,7 +61,7 @@ export function parseDuration(value: unknown): number | undefined {
 
 export const duration = (min: number, max: number): Kind<number> => ({
   placeholder: 'time',
-  expected: `from ${min} to ${max} seconds (or a time such as 15m, 12h or 7d)`,
+  expected: `from ${durationInWords(min)} to ${durationInWords(max)}, written as 90s, 15m, 12h or 7d`,
   read(value) {
     const seconds = parseDuration(value);
     return seconds !== undefined && seconds >= min && seconds <= max ? seconds : undefined;

@@ -3,6 +3,7 @@
 import { rsaError } from '../../core/internal.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
+import { durationInWords } from '../config/words.js';
 import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 import { refTo } from './cache.js';
 import { type ChangeServices, type Edit, editKey } from './changes.js';
@@ -51,7 +52,7 @@ export function scheduleDeletion(
 ): Promise<KeyRecord> {
   const { deletionWait } = services.settings;
   const wait = waitSeconds ?? deletionWait;
-  if (wait < deletionWait) caller.principal.requireAdmin(`a wait of less than ${deletionWait} seconds`);
+  if (wait < deletionWait) caller.principal.requireAdmin(`a wait of less than ${durationInWords(deletionWait)}`);
   return edit(services, caller, name, (key) => {
     if (key.deleteAt !== null && waitSeconds === undefined) return null;
     const deleteAt = Date.now() + Math.ceil(wait * 1000);

@@ -4,6 +4,7 @@ import { invalid } from '../../core/internal.js';
 import { USAGES, type Usage } from '../../proto/values.js';
 import type { Caller } from '../access/principal.js';
 import type { Settings } from '../config/settings.js';
+import { durationInWords } from '../config/words.js';
 import type { KeyRecord } from '../model/key-records.js';
 import { checkName } from '../model/names.js';
 
@@ -38,5 +39,5 @@ export function checkRotationPeriod(
 ): void {
   principal.require('rotate', name);
   if (seconds > 0 && seconds < minRotationPeriod)
-    principal.requireAdmin(`a rotation period of less than ${minRotationPeriod} seconds`);
+    principal.requireAdmin(`a rotation period of less than ${durationInWords(minRotationPeriod)}`);
 }

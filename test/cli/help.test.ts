@@ -3,8 +3,8 @@ import { allCommands, fullName } from '../../cli/command-tree.js';
 import { examplesOf } from '../../cli/examples.js';
 import { buildProgram } from '../../cli/program.js';
 import { flagsInWords } from '../../cli/rsa-flags.js';
-import { durationInWords } from '../../cli/words.js';
 import { GROUPS } from '../../server/config/settings.js';
+import { durationInWords } from '../../server/config/words.js';
 import { rsad } from '../support/server.js';
 
 /** Parses a line with the real commands, but runs none. Returns the name of the one that it reached. */

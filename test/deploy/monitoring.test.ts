@@ -32,6 +32,7 @@ const HEALTHY = {
   'rsad_main_thread_busy_seconds_total{}': '0+30x20',
   'rsad_worker_restarts_total{lane="operations"}': '0x20',
   'rsad_multibuffer_failures_total{}': '0x20',
+  'rsad_store_damage_total{}': '0x20',
   'rsad_audit_dropped_total{reason="write"}': '0x20',
   'rsad_audit_dropped_total{reason="flood"}': '0+5x20',
 };
@@ -52,6 +53,7 @@ const CASES: [Record<string, string>, string[]][] = [
   [{ [BUSY]: '0+115x20' }, ['RsadWorkersSaturated']],
   [{ 'rsad_main_thread_busy_seconds_total{}': '0+58x20' }, ['RsadMainThreadSaturated']],
   [{ 'rsad_worker_restarts_total{lane="operations"}': '0x19 1' }, ['RsadWorkerRestarted']],
+  [{ 'rsad_store_damage_total{}': '0x19 1' }, ['RsadStoreDamaged']],
   [{ 'rsad_multibuffer_failures_total{}': '0x19 1' }, ['RsadKernelOutOfUse']],
   [{ 'rsad_audit_dropped_total{reason="write"}': '0x19 1' }, ['RsadAuditRecordsLost']],
   [{ 'rsad_requests_total{status="UNAUTHENTICATED"}': '0+120x20' }, ['RsadAuthenticationFailures']],

@@ -43,7 +43,7 @@ it('the server has every metric', () => {
   const used = matches(FILES, METRIC);
   const live = matches(exposition, /^\w+/gm);
   expect(used.filter((name) => !live.includes(name))).toEqual([WITH_TLS]);
-  expect(used).toHaveLength(22);
+  expect(used).toHaveLength(24);
 });
 
 describeWith('with TLS', [OPENSSL], () => {
