@@ -7,6 +7,7 @@ const EXAMPLES: Record<string, string[]> = {
   'rsad serve': [
     '',
     '--data-dir ./data --workers 4',
+    '--listen unix:/run/rsad/rsad.sock',
     '--listen 0.0.0.0:7412 --tls-cert server.pem --tls-key server.key',
   ],
   'rsad key create': ['payments', 'issuer --bits 3072 --usage sign --jwks --rotate-every 90d'],
@@ -61,6 +62,7 @@ const EXAMPLES: Record<string, string[]> = {
     '--address 127.0.0.1:7412 --rate 1000 --duration 1m --max-p99 20',
   ],
   'rsad health': [''],
+  'rsad doctor': ['', '--config /etc/rsad/config.json --json'],
   'rsad completion': ['bash > ~/.local/share/bash-completion/completions/rsad', 'zsh > ~/.zfunc/_rsad'],
 };
 

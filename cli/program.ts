@@ -4,6 +4,7 @@ import { Command } from 'commander';
 import { addAuditCommands } from './commands/audit.js';
 import { addBench } from './commands/bench.js';
 import { addCompletion } from './commands/completion.js';
+import { addDoctor } from './commands/doctor.js';
 import { addHealth } from './commands/health.js';
 import { addJwtCommands } from './commands/jwt.js';
 import { addKeyCommands } from './commands/key.js';
@@ -39,6 +40,7 @@ export function buildProgram(): Command {
   addRecoveryCommands(program);
   addBench(program);
   addHealth(program);
+  addDoctor(program);
   addCompletion(program);
   addExamples(program);
   return program;

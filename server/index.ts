@@ -8,7 +8,7 @@ export type { ServerOptions };
 
 /** A server that `startServer` started. */
 export interface RunningServer {
-  /** The gRPC address, as HOST:PORT. */
+  /** The gRPC address, as HOST:PORT or unix:PATH. */
   readonly address: string;
   /** The address for metrics, health and JWKS, as HOST:PORT. */
   readonly http: string;

@@ -1,7 +1,8 @@
 import { dirname, join, resolve } from 'node:path';
 import { decodeText, quote } from '../../core/internal.js';
-import { formatAddress, isLoopback } from '../../proto/address.js';
+import { isLoopback } from '../../proto/address.js';
 import { cpuLimit } from '../config/cpu-limit.js';
+import { formatListenAddress } from '../config/kinds.js';
 import {
   defaultDataDir,
   flagOf,
@@ -70,10 +71,14 @@ function checkTogether(settings: Settings): void {
   }
   if (pkcs11MasterKey && settings.masterKeyFile)
     throw new StartError('Give --pkcs11-master-key or --master-key-file, not both.');
-  const exposed = [settings.listen, settings.http].find(({ host }) => !isLoopback(host));
+  if (tlsClientCa && 'path' in settings.listen)
+    throw new StartError(
+      'The setting --tls-client-ca needs a TCP address: on a Unix socket, callers use access tokens.',
+    );
+  const exposed = [settings.listen, settings.http].find((place) => 'host' in place && !isLoopback(place.host));
   if (exposed && !tlsCert && !allowInsecure) {
     throw new StartError(
-      `The address ${formatAddress(exposed)} is not loopback, so it needs TLS (--tls-cert and --tls-key) or --allow-insecure.`,
+      `The address ${formatListenAddress(exposed)} is not loopback, so it needs TLS (--tls-cert and --tls-key) or --allow-insecure.`,
     );
   }
 }
@@ -85,10 +90,11 @@ export async function resolveSettings({ config, ...options }: ServerOptions): Pr
     ...readValues(options, process.cwd(), ''),
   } as Given;
   const dataDir = given.dataDir ?? defaultDataDir();
+  const grpcPort = 'port' in given.listen ? given.listen.port : 0;
   const settings: Settings = {
     ...given,
     dataDir,
-    http: given.http ?? { host: '127.0.0.1', port: given.listen.port && (given.listen.port + 1) % 65536 },
+    http: given.http ?? { host: '127.0.0.1', port: grpcPort && (grpcPort + 1) % 65536 },
     workers: given.workers ?? cpuLimit(),
     auditLog: given.auditLog ?? join(dataDir, 'audit.log'),
   };

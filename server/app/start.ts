@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatAddress, isLoopback } from '../../proto/address.js';
+import { isLoopback } from '../../proto/address.js';
 import { type Announcement, dataFiles } from '../config/data-dir.js';
 import type { ServerOptions, Settings } from '../config/settings.js';
 import { Scheduler } from '../keys/scheduler.js';
@@ -14,7 +14,7 @@ import { startServices } from './start-services.js';
 import { Teardown } from './teardown.js';
 
 export interface RunningServer {
-  /** The gRPC address, as HOST:PORT. */
+  /** The gRPC address, as HOST:PORT or unix:PATH. */
   readonly address: string;
   readonly http: string;
   /** Where admin.token is. */
@@ -30,7 +30,7 @@ export interface Stoppable extends RunningServer {
 
 async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppable> {
   const tls = await loadTls(settings);
-  const listener = await Listener.bind(settings.listen);
+  const listener = await Listener.bind(settings.listen, settings.socketAccess);
   teardown.add(() => listener.close());
   const httpListener = await Listener.bind(settings.http);
   teardown.add(() => httpListener.close());
@@ -69,7 +69,7 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
     teardown.add(watchTls(settings, tls, log, apply));
   }
 
-  const addresses = { address: formatAddress(listener.address), http: formatAddress(httpListener.address) };
+  const addresses = { address: listener.address, http: httpListener.address };
   const { announcement } = dataFiles(settings.dataDir);
   try {
     writePrivateFile(

@@ -1,7 +1,7 @@
 // The kinds of value that a setting can have. Each reads a flag's text or a config file's JSON value.
 
 import { resolve } from 'node:path';
-import { type Address, parseAddress } from '../../proto/address.js';
+import { type Address, formatAddress, parseAddress } from '../../proto/address.js';
 import { durationInWords } from './words.js';
 
 export interface Kind<T> {
@@ -21,6 +21,26 @@ export const address: Kind<Address> = {
   expected: 'HOST:PORT, such as 127.0.0.1:7412',
   read: (value) => parseAddress(textOf(value)) ?? undefined,
 };
+
+/** Where a server listens: on a port, or on a Unix socket. */
+export type ListenAddress = Address | { path: string };
+
+export const listenAddress: Kind<ListenAddress> = {
+  placeholder: 'address',
+  expected: 'HOST:PORT, such as 127.0.0.1:7412, or unix:PATH',
+  read(value, base) {
+    // gRPC's own spelling, unix:///PATH, is taken too.
+    const [, given] = /^unix:(?:\/\/(?=\/))?(.*)$/.exec(textOf(value)) ?? [];
+    if (given === undefined) return address.read(value, base);
+    const socket = path('path').read(given, base);
+    return socket === undefined ? undefined : { path: socket };
+  },
+};
+
+/** HOST:PORT or unix:PATH. */
+export function formatListenAddress(place: ListenAddress): string {
+  return 'path' in place ? `unix:${place.path}` : formatAddress(place);
+}
 
 export const text = (placeholder: string): Kind<string> => ({
   placeholder,

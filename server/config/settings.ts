@@ -38,15 +38,21 @@ const file = kinds.path('file');
 export const SETTINGS = {
   listen: setting(
     'network',
-    kinds.address,
+    kinds.listenAddress,
     { host: '127.0.0.1', port: 7412 },
-    'the gRPC address; port 0 picks a free port',
+    'the gRPC address, as HOST:PORT or unix:PATH; port 0 picks a free port',
+  ),
+  socketAccess: setting(
+    'network',
+    kinds.oneOf('who', 'owner', 'group', 'everyone'),
+    'owner',
+    'who may connect to a Unix socket: owner, group or everyone',
   ),
   http: setting(
     'network',
     kinds.address,
     null,
-    'the address for metrics, health and JWKS (default: loopback, on the next port)',
+    'the address for metrics, health and JWKS (default: loopback, on the next port, or on a free one beside a Unix socket)',
   ),
   dataDir: setting(
     'storage',

@@ -4,9 +4,14 @@
 export type ServerOptions = {
   /** A JSON file of these same options, which those given here override. */
   config?: string;
-  /** `--listen`: the gRPC address; port 0 picks a free port. */
+  /** `--listen`: the gRPC address, as HOST:PORT or unix:PATH; port 0 picks a free port. */
   listen?: string;
-  /** `--http`: the address for metrics, health and JWKS (default: loopback, on the next port). */
+  /** `--socket-access`: who may connect to a Unix socket: owner, group or everyone. By default, owner. */
+  socketAccess?: string;
+  /**
+   * `--http`: the address for metrics, health and JWKS (default: loopback, on the next port, or on a free one
+   * beside a Unix socket).
+   */
   http?: string;
   /** `--data-dir`: where the store, master key and admin's access token live (default: ~/.local/share/rsad). */
   dataDir?: string;

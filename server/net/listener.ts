@@ -4,10 +4,11 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { createServer as createTlsServer, type TLSSocket, type Server as TlsServer } from 'node:tls';
-import { type Address, formatAddress } from '../../proto/address.js';
 import type { ClientCertificate } from '../access/authenticator.js';
+import { formatListenAddress, type ListenAddress } from '../config/kinds.js';
 import { attempt } from '../util/start-error.js';
 import { describeCertificate, type TlsFiles } from './tls.js';
+import { listenOnSocket } from './unix-socket.js';
 
 const HANDSHAKE_MS = 10_000;
 const MAX_CONNECTIONS = 10_000;
@@ -25,16 +26,21 @@ export class Listener {
   readonly #certificates = new Map<string, ClientCertificate>();
   #serve: ((socket: Socket) => void) | undefined;
   #tls: TlsServer | undefined;
-  address!: Address;
+  /** HOST:PORT, with the port that was picked, or unix:PATH. */
+  address = '';
 
-  static async bind(address: Address): Promise<Listener> {
+  static async bind(place: ListenAddress, socketAccess = 'owner'): Promise<Listener> {
     const listener = new Listener();
     const server = listener.#server;
     server.maxConnections = MAX_CONNECTIONS;
-    await attempt(`listen on ${formatAddress(address)}`, () => once(server.listen(address), 'listening'));
+    await attempt<unknown>(`listen on ${formatListenAddress(place)}`, () =>
+      'path' in place ? listenOnSocket(server, place.path, socketAccess) : once(server.listen(place), 'listening'),
+    );
     // Such as running out of file descriptors, which must cost that connection alone.
     server.on('error', () => {});
-    listener.address = { host: address.host, port: (server.address() as AddressInfo).port };
+    listener.address = formatListenAddress(
+      'path' in place ? place : { ...place, port: (server.address() as AddressInfo).port },
+    );
     return listener;
   }
 
