@@ -37,6 +37,7 @@ export const isSequence = (node?: Node): node is asn1.Sequence => node instanceo
 export const isInteger = (node?: Node): node is asn1.Integer => node instanceof asn1.Integer;
 export const isOctets = (node?: Node): node is asn1.OctetString => node instanceof asn1.OctetString;
 export const isBits = (node?: Node): node is asn1.BitString => node instanceof asn1.BitString;
+export const isBmpString = (node?: Node): node is asn1.BmpString => node instanceof asn1.BmpString;
 
 export function hasTag(node: Node | undefined, tag: number): boolean {
   return node?.idBlock.tagClass === 3 && node.idBlock.tagNumber === tag;

@@ -6,7 +6,7 @@ import { decodeEncryptedPkcs8 } from './encrypted-pkcs8.js';
 import { decodePkcs8, decodeSpki, notRsa } from './key-info.js';
 import type { Passphrase } from './passphrase.js';
 import { decodePkcs1Private, decodePkcs1Public } from './pkcs1.js';
-import { decodePkcs12 } from './pkcs12.js';
+import { checkNoAlias, decodePkcs12 } from './pkcs12.js';
 
 /** The subject's key in a certificate or a certificate request. */
 function decodeCertified(signed: der.Node): Material {
@@ -20,12 +20,15 @@ export function mayBeEncrypted(node?: der.Node): boolean {
   return der.isSequence(first) ? der.isOctets(second) : der.isSequence(second) && !der.isOctets(third);
 }
 
-export function decodeDer(node: der.Node, passphrase: Passphrase): Material {
+export function decodeDer(node: der.Node, passphrase: Passphrase, alias: string | null = null): Material {
   const fields = der.children(node);
   const [first, second, third] = fields;
+  const isPkcs12 = der.isInteger(first) && der.isSequence(second) && !der.isOctets(third);
+  if (isPkcs12) return decodePkcs12(node, passphrase, alias);
+  checkNoAlias(alias);
   if (der.isInteger(first)) {
     if (der.isOctets(second)) notRsa('an elliptic-curve (EC) key');
-    if (der.isSequence(second)) return der.isOctets(third) ? decodePkcs8(node) : decodePkcs12(node, passphrase);
+    if (der.isSequence(second)) return decodePkcs8(node);
     if (fields.length === 6) notRsa('a DSA key');
     return fields.length === 2 ? decodePkcs1Public(node) : decodePkcs1Private(node);
   }

@@ -21,7 +21,7 @@ export interface PublicJwk {
 }
 
 /** Hexadecimal and decimal digits are valid base64url too, and would be read as another number. */
-const PLAIN_NUMBER = /^(0x)?(0*10001|[0-9a-f]{32,})$/i;
+export const PLAIN_NUMBER = /^(0x)?(0*10001|[0-9a-f]{32,})$/i;
 
 function required(jwk: Members | null, name: string): bigint {
   const value = jwk?.[name];

@@ -2,7 +2,7 @@ import { completeKey } from '../key/complete-key.js';
 import type { RSA } from '../key/key.js';
 import { keyFrom } from '../key/life-cycle.js';
 import { hasCrt, type Material } from '../key/material.js';
-import { asBytes, asPassphrase, orNull } from '../util/arguments.js';
+import { asBytes, asPassphrase, asString, orNull } from '../util/arguments.js';
 import { checkKeyFileSize } from '../util/limits.js';
 import { detectKey } from './detect.js';
 
@@ -10,6 +10,8 @@ import { detectKey } from './detect.js';
 export interface ReadKeyOptions {
   /** For an encrypted file. It is ignored for any other. */
   passphrase?: string | Uint8Array | null;
+  /** Chooses one key of a PKCS #12 file. Without it, a file with several is refused, and the error lists them. */
+  alias?: string | null;
 }
 
 export function asKeyFile(bytes: Uint8Array | string): Buffer {
@@ -18,8 +20,15 @@ export function asKeyFile(bytes: Uint8Array | string): Buffer {
   return file;
 }
 
-export function readMaterial(bytes: Uint8Array | string, passphrase: ReadKeyOptions['passphrase']): Material {
-  return detectKey(asKeyFile(bytes), orNull(asPassphrase, passphrase, 'passphrase'));
+export function readMaterial(
+  bytes: Uint8Array | string,
+  passphrase: ReadKeyOptions['passphrase'],
+  alias: ReadKeyOptions['alias'] = null,
+): Material {
+  return detectKey(asKeyFile(bytes), {
+    passphrase: orNull(asPassphrase, passphrase, 'passphrase'),
+    alias: orNull(asString, alias, 'alias'),
+  });
 }
 
 /** Works out the numbers that a format leaves out, so that every form gives the same key. */
@@ -28,8 +37,8 @@ export function withCrt(material: Material): Material {
 }
 
 /**
- * Reads a private or public key from PEM, DER, JWK, OpenSSH, PKCS #12 or a certificate, detecting the format. It does
- * not check the key: RSA_check_key does.
+ * Reads a private or public key from PEM, DER, JWK, OpenSSH, PKCS #12, a certificate, .NET's XML, a Microsoft key blob
+ * or AWS KMS's JSON, detecting the format. It does not check the key: RSA_check_key does.
  * @throws PEM_R_BAD_PASSWORD_READ or PEM_R_BAD_DECRYPT for a missing or wrong passphrase,
  * PEM_R_UNSUPPORTED_ENCRYPTION, RSAD_R_NOT_AN_RSA_KEY, RSAD_R_BAD_KEY_FILE for damaged input, RSAD_R_INPUT_TOO_LARGE
  * past a size limit.
@@ -40,5 +49,5 @@ export function withCrt(material: Material): Material {
  * ```
  */
 export function readKey(bytes: Uint8Array | string, options: ReadKeyOptions | null = null): RSA {
-  return keyFrom(withCrt(readMaterial(bytes, options?.passphrase)));
+  return keyFrom(withCrt(readMaterial(bytes, options?.passphrase, options?.alias)));
 }
