@@ -127,7 +127,8 @@ export class Dispatcher {
     } catch (thrown) {
       ending = this.#failed(rpc, thrown);
     }
-    chargeForBytes(principal, bytes);
+    // Otherwise a caller that tries again would never get out of debt.
+    if (ending.outcome !== RATE_LIMITED.code) chargeForBytes(principal, bytes);
     if (!ofOperations) {
       const key = request ? { name: keyNameOf(rpc, request) ?? '', id: request.key?.id } : null;
       const { keyVersion } = (ending.reply ?? {}) as { keyVersion?: number };

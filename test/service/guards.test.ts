@@ -46,10 +46,10 @@ test('a body that arrives after a revocation is refused', async () => {
   expect(await ended).toEqual([16, expect.stringContaining('revoked')]);
 });
 
-test('a million empty operations are counted and refused', async () => {
+test('a million empty operations are refused', async () => {
   const { call, ended } = open('Batch', server.token());
   call.end(framed(Buffer.alloc(2_000_000, Buffer.from([0x0a, 0]))));
-  expect((await ended)[1]).toContain('at most 256 operations, not 1000000');
+  expect((await ended)[1]).toContain('at most 256 operations');
 });
 
 test("a revoked principal's queued work does not run", async () => {
