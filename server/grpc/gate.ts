@@ -6,8 +6,11 @@ import { RPCS, type RpcName, rpcDefinition, SEEN } from '../../proto/index.js';
 import type { Authenticator } from '../access/authenticator.js';
 import type { Principal } from '../access/principal.js';
 import { authorizeCall } from '../access/rules.js';
+import type { Settings } from '../config/settings.js';
+import { watchPkcs11 } from '../engines/pkcs11/metrics.js';
 import type { Listener } from '../net/listener.js';
 import type { Follower } from '../store/follower.js';
+import type { Metrics } from '../telemetry/metrics.js';
 import { GatedCall, type InterceptedCall } from './gated-call.js';
 
 export interface Admission {
@@ -43,6 +46,8 @@ function peerOf(call: InterceptedCall): string {
 export interface GateServices {
   readonly authenticator: Authenticator;
   readonly follower: Follower | null;
+  readonly metrics: Metrics;
+  readonly settings: Settings;
 }
 
 /** Records a call that goes no further, and returns the status to answer with. */
@@ -59,6 +64,7 @@ export class Gate {
     this.#services = services;
     this.#listener = listener;
     this.#refuse = refuse;
+    watchPkcs11(services.metrics, services.settings);
   }
 
   /** For the gRPC server's options. */

@@ -42,6 +42,7 @@ export interface Cryptoki {
     publicKey: Template,
     privateKey: Template,
   ): Record<'publicKey' | 'privateKey', Handle>;
+  C_UnwrapKey(session: Handle, mechanism: Mechanism, key: Handle, wrapped: Buffer, template: Template): Handle;
   C_SignInit: Init;
   C_Sign: Run;
   C_EncryptInit: Init;
@@ -50,7 +51,7 @@ export interface Cryptoki {
   C_Decrypt: Run;
 }
 
-// Attributes, classes, key types and mechanisms from PKCS #11 2.40, and pkcs11js's numbers for kinds of parameter.
+// Attributes, classes, key types and mechanisms from PKCS #11 3.0, and pkcs11js's numbers for kinds of parameter.
 export const CK = {
   CLASS: 0x0,
   TOKEN: 0x1,
@@ -76,6 +77,7 @@ export const CK = {
   COEFFICIENT: 0x128,
   VALUE_LEN: 0x161,
   EXTRACTABLE: 0x162,
+  ALWAYS_AUTHENTICATE: 0x202,
 } as const;
 export const CKO = { PUBLIC_KEY: 2, PRIVATE_KEY: 3, SECRET_KEY: 4 } as const;
 export const CKK = { RSA: 0x0, AES: 0x1f } as const;
@@ -87,7 +89,11 @@ export const CKM = {
   RSA_PKCS_PSS: 0xd,
   AES_KEY_GEN: 0x1080,
   AES_CBC: 0x1082,
+  AES_CBC_PAD: 0x1085,
+  AES_KEY_WRAP_PAD: 0x210a,
+  AES_KEY_WRAP_KWP: 0x210b,
 } as const;
+export const CKZ_DATA_SPECIFIED = 1;
 export const PARAMETERS = { RSA_OAEP: 4, RSA_PSS: 5 } as const;
 
 export const INSTALL_HINT = 'run "npm install pkcs11js" beside rsad (it needs a C++ compiler)';
@@ -99,6 +105,21 @@ export function hasPkcs11js(): boolean {
     return Boolean(require.resolve('pkcs11js'));
   } catch {
     return false;
+  }
+}
+
+/** Why pkcs11js cannot be used, and what to do about it. Null if it can. */
+export function pkcs11jsProblem(): string | null {
+  if (!hasPkcs11js()) return `is not installed; ${INSTALL_HINT}`;
+  try {
+    require('pkcs11js');
+    return null;
+  } catch (error) {
+    const cause =
+      (error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND'
+        ? 'was installed without its native part (pkcs11.node), as happens when install scripts are blocked'
+        : 'has a native part (pkcs11.node) that does not load on this machine';
+    return `${cause}; allow its install script in your package manager, and run "npm rebuild pkcs11js --ignore-scripts=false" where rsad is installed (it needs a C++ compiler)`;
   }
 }
 

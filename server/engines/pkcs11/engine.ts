@@ -2,50 +2,51 @@
 
 import type * as Core from '../../../core/index.js';
 import { NID_sha1, NID_sha224, NID_sha256, NID_sha384, NID_sha512 } from '../../../core/index.js';
-import { CKM, type Mechanism, PARAMETERS, returnValueOf } from './cryptoki.js';
+import { CKM, CKZ_DATA_SPECIFIED, type Handle, type Mechanism, PARAMETERS } from './cryptoki.js';
+import { isDeclined } from './faults.js';
+import { decryptOrBlame } from './oaep.js';
 import { Objects } from './objects.js';
-import { LOST, Token, type TokenSetup } from './token.js';
+import { Token, type TokenSetup } from './token.js';
 
-/** Each hash's CKM_* and CKG_MGF1_* numbers. */
-const HASHES: Record<number, { hash: number; mgf: number }> = {
-  [NID_sha1]: { hash: 0x220, mgf: 1 },
-  [NID_sha224]: { hash: 0x255, mgf: 5 },
-  [NID_sha256]: { hash: 0x250, mgf: 2 },
-  [NID_sha384]: { hash: 0x260, mgf: 3 },
-  [NID_sha512]: { hash: 0x270, mgf: 4 },
+/** Each hash's CKM_* and CKG_MGF1_* numbers, and its length. */
+const HASHES: Record<number, { hash: number; mgf: number; bytes: number }> = {
+  [NID_sha1]: { hash: 0x220, mgf: 1, bytes: 20 },
+  [NID_sha224]: { hash: 0x255, mgf: 5, bytes: 28 },
+  [NID_sha256]: { hash: 0x250, mgf: 2, bytes: 32 },
+  [NID_sha384]: { hash: 0x260, mgf: 3, bytes: 48 },
+  [NID_sha512]: { hash: 0x270, mgf: 4, bytes: 64 },
 };
-const CKZ_DATA_SPECIFIED = 1;
-/** How a token says that it has a mechanism, but not with these parameters or for this key. */
-const DECLINED = /^CKR_(MECHANISM_(PARAM_)?INVALID|ARGUMENTS_BAD)/;
+const PROBE_MESSAGE = Buffer.of(0x5a);
+
+type Verb = 'Sign' | 'Decrypt';
 
 export function addPkcs11Engine(core: typeof Core, setup: TokenSetup, storeId: () => string): void {
   const token = new Token(setup);
   const objects = new Objects(core, token, storeId);
   const { api } = token;
 
+  const withKey = <T>(rsa: Core.RSA, work: (session: Handle, key: Handle) => T): T =>
+    token.use((session) => work(session, objects.handleOf(session, rsa)), {
+      callerMayBeAtFault: core.getKeyReference(rsa) === null,
+    });
+
+  /** False if the token declines the mechanism. */
+  const begin = (verb: Verb, session: Handle, mechanism: Mechanism, key: Handle): boolean => {
+    try {
+      api[`C_${verb}Init`](session, mechanism, key);
+      return true;
+    } catch (error) {
+      if (isDeclined(error)) return false;
+      throw error;
+    }
+  };
+
   /** Null if the token cannot do it this way. */
-  const operate = (
-    verb: 'Sign' | 'Decrypt',
-    mechanism: Mechanism,
-    rsa: Core.RSA,
-    input: Buffer,
-  ): Buffer | 'invalid' | null => {
+  const operate = (verb: Verb, mechanism: Mechanism, rsa: Core.RSA, input: Buffer): Buffer | null => {
     if (!token.has(mechanism.mechanism)) return null;
-    return token.use((session) => {
-      const key = objects.handleOf(session, rsa);
-      try {
-        api[`C_${verb}Init`](session, mechanism, key);
-      } catch (error) {
-        if (DECLINED.test(returnValueOf(error) ?? '')) return null;
-        throw error;
-      }
-      try {
-        return api[`C_${verb}`](session, input, Buffer.alloc(core.RSA_size(rsa)));
-      } catch (error) {
-        // Tokens differ in what they call bad padding, and some tell one fault from another. All must look alike.
-        if (mechanism.mechanism === CKM.RSA_PKCS_OAEP && !LOST.test(returnValueOf(error) ?? '')) return 'invalid';
-        throw error;
-      }
+    return withKey(rsa, (session, key) => {
+      const begun = begin(verb, session, mechanism, key);
+      return begun ? api[`C_${verb}`](session, input, Buffer.alloc(core.RSA_size(rsa))) : null;
     });
   };
 
@@ -111,13 +112,26 @@ export function addPkcs11Engine(core: typeof Core, setup: TokenSetup, storeId: (
       const named = hashes(md, mgf1Md);
       // A token might ignore a label, and nothing would show it. Core checks one itself wherever it can.
       if (!named || (label.length > 0 && token.has(CKM.RSA_X_509))) return 'unsupported';
-      const parameter = {
-        type: PARAMETERS.RSA_OAEP,
-        ...named,
-        source: CKZ_DATA_SPECIFIED,
-        ...(label.length > 0 && { sourceData: Buffer.from(label) }),
-      };
-      return operate('Decrypt', { mechanism: CKM.RSA_PKCS_OAEP, parameter }, rsa, from) ?? 'unsupported';
+      const size = core.RSA_size(rsa);
+      const holdsProbe = size >= 2 * (HASHES[md]?.bytes ?? 0) + 2 + PROBE_MESSAGE.length;
+      if (!holdsProbe || !token.has(CKM.RSA_PKCS_OAEP)) return 'unsupported';
+      const parameter = { type: PARAMETERS.RSA_OAEP, ...named, source: CKZ_DATA_SPECIFIED };
+      const unlabelled = { mechanism: CKM.RSA_PKCS_OAEP, parameter };
+      const mechanism =
+        label.length > 0 ? { ...unlabelled, parameter: { ...parameter, sourceData: Buffer.from(label) } } : unlabelled;
+      const outcome = withKey(rsa, (session, key) =>
+        decryptOrBlame({
+          begin: () => begin('Decrypt', session, mechanism, key),
+          decrypt: () => api.C_Decrypt(session, from, Buffer.alloc(size)),
+          // With no label, or a token that ignores labels would seem sick.
+          probe() {
+            const good = core.RSA_public_encrypt(PROBE_MESSAGE, rsa, core.RSA_PKCS1_OAEP_PADDING, { md, mgf1Md });
+            api.C_DecryptInit(session, unlabelled, key);
+            return api.C_Decrypt(session, good, Buffer.alloc(size)).equals(PROBE_MESSAGE);
+          },
+        }),
+      );
+      return outcome ?? 'unsupported';
     },
   });
 

@@ -1,9 +1,12 @@
 // The keys in the token: making, finding and removing them.
 import { randomBytes } from 'node:crypto';
 import type * as Core from '../../../core/index.js';
-import { toBigInt, toBytes } from '../../../core/internal.js';
-import { CKK, CKM, CKO, type Handle, type Template, template } from './cryptoki.js';
-import { Missing, type Token } from './token.js';
+import { rsaError, toBigInt, toBytes } from '../../../core/internal.js';
+import { CKK, CKM, CKO, type Handle, returnValueOf, template } from './cryptoki.js';
+import { isFault, Missing } from './faults.js';
+import { adviceOn, PURPOSE_FLAGS, type Purposes, purposesOf } from './purposes.js';
+import { putKey } from './put-key.js';
+import type { Token } from './token.js';
 import { formatUri, type KeyUri, parseUri } from './uri.js';
 import { wholeKey } from './whole-key.js';
 
@@ -11,7 +14,7 @@ const GENERATE_MS = 600_000;
 /** A key that a restart of the module did not find causes no other for this long: restarts disturb every key. */
 const ABSENT_MS = 60_000;
 const PRIVATE_RSA = { CLASS: CKO.PRIVATE_KEY, KEY_TYPE: CKK.RSA };
-const GUARDED = { PRIVATE: true, SENSITIVE: true, EXTRACTABLE: false, SIGN: true, DECRYPT: true, UNWRAP: false };
+const GUARDED = { PRIVATE: true, SENSITIVE: true, EXTRACTABLE: false, UNWRAP: false };
 
 export class Objects implements Core.KeyStorage {
   readonly #core: typeof Core;
@@ -63,54 +66,67 @@ export class Objects implements Core.KeyStorage {
     this.#core.setKeyReference(rsa, formatUri(attribute('ID'), attribute('LABEL')));
   }
 
+  #purposes(rsa: Core.RSA): Purposes {
+    return purposesOf(this.#core.RSA_test_flags(rsa, PURPOSE_FLAGS));
+  }
+
+  /** Such a key answers as if the login were lost, which would restart the module for every key. */
+  #refuseAlwaysAuthenticate(session: Handle, key: Handle): void {
+    try {
+      if (!this.#token.attribute(session, key, 'ALWAYS_AUTHENTICATE')[0]) return;
+    } catch (error) {
+      // Older HSMs do not know the attribute.
+      if (returnValueOf(error) && !isFault(error)) return;
+      throw error;
+    }
+    throw rsaError(
+      'RSA_R_RSA_OPERATIONS_NOT_SUPPORTED',
+      'the key asks for the PIN at each use (CKA_ALWAYS_AUTHENTICATE), which a server cannot ask a person for; use a key without that attribute',
+    );
+  }
+
   generate(rsa: Core.RSA, bits: number, e: bigint): void {
+    const purposes = this.#purposes(rsa);
     const name = this.#newName();
     const publicKey = template({
       ...name,
       TOKEN: true,
       PRIVATE: false,
-      VERIFY: true,
-      ENCRYPT: true,
+      VERIFY: purposes.SIGN,
+      ENCRYPT: purposes.DECRYPT,
       WRAP: false,
       MODULUS_BITS: bits,
       PUBLIC_EXPONENT: toBytes(e),
     });
-    this.#token.use((session) => {
-      const pair = this.#token.api.C_GenerateKeyPair(
-        session,
-        { mechanism: CKM.RSA_KEY_PAIR_GEN },
-        publicKey,
-        template({ ...name, ...GUARDED, TOKEN: true }),
-      );
-      this.#bind(rsa, session, pair.privateKey, pair.publicKey);
-    }, GENERATE_MS);
+    this.#token.use(
+      (session) => {
+        const pair = this.#token.api.C_GenerateKeyPair(
+          session,
+          { mechanism: CKM.RSA_KEY_PAIR_GEN },
+          publicKey,
+          template({ ...name, ...GUARDED, ...purposes, TOKEN: true }),
+        );
+        this.#bind(rsa, session, pair.privateKey, pair.publicKey);
+      },
+      { ms: GENERATE_MS, callerMayBeAtFault: true, advice: adviceOn(purposes) },
+    );
   }
 
-  #privateTemplate(rsa: Core.RSA): Template {
+  #put(session: Handle, rsa: Core.RSA, placement: { TOKEN: boolean; ID?: Buffer; LABEL?: Buffer }): Handle {
     const whole = wholeKey(this.#core, rsa);
     if (!whole)
       throw new this.#core.RsaError('RSA_R_KEY_PRIME_NUM_INVALID', 'a PKCS #11 token holds only two-prime keys');
-    const { n, e, d, p, q, dmp1, dmq1, iqmp } = whole;
-    const numbers = {
-      MODULUS: n,
-      PUBLIC_EXPONENT: e,
-      PRIVATE_EXPONENT: d,
-      PRIME_1: p,
-      PRIME_2: q,
-      EXPONENT_1: dmp1,
-      EXPONENT_2: dmq1,
-      COEFFICIENT: iqmp,
-    };
-    return template({
-      ...PRIVATE_RSA,
-      ...GUARDED,
-      ...Object.fromEntries(Object.entries(numbers).map(([name, value]) => [name, toBytes(value)])),
-    });
+    const purposes = this.#purposes(rsa);
+    const attributes = template({ ...PRIVATE_RSA, ...GUARDED, ...purposes, ...placement });
+    return putKey(this.#token, session, whole, attributes, adviceOn(purposes));
   }
 
   take(rsa: Core.RSA): void {
-    const attributes = [...this.#privateTemplate(rsa), ...template({ ...this.#newName(), TOKEN: true })];
-    this.#token.use((session) => this.#bind(rsa, session, this.#token.api.C_CreateObject(session, attributes)));
+    const placement = { ...this.#newName(), TOKEN: true };
+    this.#token.use((session) => this.#bind(rsa, session, this.#put(session, rsa, placement)), {
+      callerMayBeAtFault: true,
+      advice: adviceOn(this.#purposes(rsa)),
+    });
   }
 
   adopt(rsa: Core.RSA, text: string): void {
@@ -131,6 +147,7 @@ export class Objects implements Core.KeyStorage {
           'ERR_R_PASSED_INVALID_ARGUMENT',
           `${others.length + 1} keys in the token match the URI; add its id`,
         );
+      this.#refuseAlwaysAuthenticate(session, key);
       // Before PKCS #11 2.40, only the public key had to show e.
       const MODULUS = this.#token.attribute(session, key, 'MODULUS');
       this.#bind(rsa, session, key, this.#token.find(session, template({ CLASS: CKO.PUBLIC_KEY, MODULUS }))[0]);
@@ -148,13 +165,16 @@ export class Objects implements Core.KeyStorage {
 
   list(): { reference: string; createdAt: number }[] {
     const made = new Map<string, number>();
-    this.#token.use((session) => {
-      for (const object of this.#token.find(session, template({ KEY_TYPE: CKK.RSA, TOKEN: true }))) {
-        const label = this.#token.attribute(session, object, 'LABEL');
-        const createdAt = this.#madeAt(label);
-        if (createdAt !== null) made.set(formatUri(this.#token.attribute(session, object, 'ID'), label), createdAt);
-      }
-    }, GENERATE_MS);
+    this.#token.use(
+      (session) => {
+        for (const object of this.#token.find(session, template({ KEY_TYPE: CKK.RSA, TOKEN: true }))) {
+          const label = this.#token.attribute(session, object, 'LABEL');
+          const createdAt = this.#madeAt(label);
+          if (createdAt !== null) made.set(formatUri(this.#token.attribute(session, object, 'ID'), label), createdAt);
+        }
+      },
+      { ms: GENERATE_MS },
+    );
     return [...made].map(([reference, createdAt]) => ({ reference, createdAt }));
   }
 
@@ -167,14 +187,15 @@ export class Objects implements Core.KeyStorage {
     const reference = this.#core.getKeyReference(rsa);
     const handle =
       reference === null
-        ? this.#token.api.C_CreateObject(session, [...this.#privateTemplate(rsa), ...template({ TOKEN: false })])
+        ? this.#put(session, rsa, { TOKEN: false })
         : this.#search(session, parseUri(reference)).find((object) => this.#number(session, object, 'MODULUS') === n);
     if (!handle) {
       const missing = new Missing(`it does not have the key ${reference}`);
-      if ((this.#absentUntil.get(rsa) ?? 0) > Date.now()) throw this.#token.unavailable(missing);
+      if ((this.#absentUntil.get(rsa) ?? 0) > Date.now()) throw this.#token.giveUp(missing);
       missing.confirm = () => this.#absentUntil.set(rsa, Date.now() + ABSENT_MS);
       throw missing;
     }
+    if (reference !== null) this.#refuseAlwaysAuthenticate(session, handle);
     this.#handles.set(rsa, { handle, generation, n, temporary: reference === null });
     return handle;
   }

@@ -4,9 +4,10 @@ import { existsSync } from 'node:fs';
 import type { Settings } from '../../config/settings.js';
 import type { MasterKey } from '../../store/master-key.js';
 import { Sealer } from '../../store/sealer.js';
-import { attempt, inWords, StartError } from '../../util/start-error.js';
-import { CKK, CKM, CKO, type Handle, hasPkcs11js, INSTALL_HINT, template } from './cryptoki.js';
-import { newSharedState } from './shared-state.js';
+import { attempt, StartError } from '../../util/start-error.js';
+import { CKK, CKM, CKO, type Handle, hasPkcs11js, INSTALL_HINT, pkcs11jsProblem, template } from './cryptoki.js';
+import { Unusable } from './faults.js';
+import { newSharedState, SharedState } from './shared-state.js';
 import { Token, type TokenSetup } from './token.js';
 
 const PREFIX = 'pkcs11:';
@@ -15,32 +16,54 @@ const PLACE = ['data key'];
 /** One for each module and token, however many servers the process runs. */
 const opened = new Map<string, { token: Token; setup: TokenSetup }>();
 
+/** The HSM is away or sick, so a later start may work with nothing changed. */
+class HsmAway extends StartError {
+  override get isTemporary(): boolean {
+    return true;
+  }
+}
+
+function nameOf({ pkcs11Module, pkcs11Token, pkcs11PinFile }: Settings): string {
+  return JSON.stringify([pkcs11Module, pkcs11Token, pkcs11PinFile]);
+}
+
+/** What the threads share about the configured token. Null until it is opened. */
+export function sharedStateFor(settings: Settings): SharedState | null {
+  const entry = opened.get(nameOf(settings));
+  return entry ? new SharedState(entry.setup.state) : null;
+}
+
+/** As `token.use`, for work whose failure stops the start. */
+function useAtStart<T>(token: Token, work: (session: Handle) => T): T {
+  try {
+    return token.use(work);
+  } catch (error) {
+    if (!(error instanceof Unusable)) throw error;
+    const sentence = `${error.detail.replace(/^t/, 'T')}.`;
+    throw error.mayPass ? new HsmAway(sentence) : new StartError(sentence);
+  }
+}
+
 /** What to tell someone who asks for the engine on a server that does not have it. */
 export function pkcs11Hint(): string {
   return `${hasPkcs11js() ? '' : `${INSTALL_HINT}, and `}start the server with --pkcs11-module, --pkcs11-token and --pkcs11-pin-file`;
 }
 
 /** Logs in, so that a wrong module, label or PIN stops the start. Null if no token is configured. */
-export async function openToken({
-  pkcs11Module: module,
-  pkcs11Token: label,
-  pkcs11PinFile: pinFile,
-}: Settings): Promise<{ token: Token; setup: TokenSetup } | null> {
+export async function openToken(settings: Settings): Promise<{ token: Token; setup: TokenSetup } | null> {
+  const { pkcs11Module: module, pkcs11Token: label, pkcs11PinFile: pinFile } = settings;
   if (!module || !label || !pinFile) return null;
-  if (!hasPkcs11js()) throw new StartError(`The pkcs11 engine needs a package that is not installed; ${INSTALL_HINT}.`);
+  const problem = pkcs11jsProblem();
+  if (problem) throw new StartError(`The pkcs11 engine needs the package pkcs11js, which ${problem}.`);
   if (!existsSync(pinFile)) throw new StartError(`The PIN file ${pinFile} does not exist.`);
-  const name = JSON.stringify([module, label, pinFile]);
+  const name = nameOf(settings);
   const setup = { module, label, pinFile, state: newSharedState() };
   const entry = opened.get(name) ?? {
     setup,
     token: await attempt(`load the PKCS #11 module ${module}`, () => new Token(setup)),
   };
   opened.set(name, entry);
-  try {
-    entry.token.use(() => {});
-  } catch (error) {
-    throw new StartError(`${inWords(error).replace(/^[^:]*: t/, 'T')}.`);
-  }
+  useAtStart(entry.token, () => {});
   return entry;
 }
 
@@ -75,7 +98,7 @@ export async function masterKeyInToken(settings: Settings, label: string): Promi
   return {
     description: `The master key "${label}" in the token`,
     wrap: (dataKey) =>
-      token.use((session) => {
+      useAtStart(token, (session) => {
         const key =
           token.find(session, template(name))[0] ??
           api.C_GenerateKey(session, { mechanism: CKM.AES_KEY_GEN }, template({ ...name, ...guarded }));
@@ -90,7 +113,7 @@ export async function masterKeyInToken(settings: Settings, label: string): Promi
         );
       }),
     unwrap: (wrapped) =>
-      token.use((session) => {
+      useAtStart(token, (session) => {
         const bytes = Buffer.from(wrapped.slice(PREFIX.length), 'base64');
         if (!isWrappedByToken(wrapped) || bytes.length < 48) return null;
         const secrets = token

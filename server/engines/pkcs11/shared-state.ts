@@ -8,11 +8,17 @@ const NEXT_RESET = 2;
 const LOGIN_UNTIL = 3;
 const REFUSED_PIN = 4;
 const ACCEPTED_PIN = 5;
-const HEADER = 6;
+const RESETS_USELESS_UNTIL = 6;
+const FAILURES = 7;
+/** The values of the failure counter's label. */
+export const FAILURE_KINDS = ['session', 'probe', 'login', 'unavailable'] as const;
+type FailureKind = (typeof FAILURE_KINDS)[number];
+const HEADER = FAILURES + FAILURE_KINDS.length;
 /** Each seat is the end of its claim, then its session's handle. */
 const SEATS = 520;
 const RESET_INTERVAL_MS = 2000;
 const RESET_WAIT_MS = 1000;
+const USELESS_RESET_MS = 30_000;
 const EXCLUSIVE_MS = 30_000;
 
 const now = (): bigint => BigInt(Date.now());
@@ -54,6 +60,23 @@ export class SharedState {
 
   set acceptedPin(hash: bigint) {
     Atomics.store(this.#words, ACCEPTED_PIN, hash);
+  }
+
+  countFailure(kind: FailureKind): void {
+    Atomics.add(this.#words, FAILURES + FAILURE_KINDS.indexOf(kind), 1n);
+  }
+
+  failures(kind: FailureKind): number {
+    return Number(Atomics.load(this.#words, FAILURES + FAILURE_KINDS.indexOf(kind)));
+  }
+
+  /** Whether a reset has lately failed to mend a vague error. */
+  get resetWasUseless(): boolean {
+    return this.#isClaimed(RESETS_USELESS_UNTIL);
+  }
+
+  noteUselessReset(): void {
+    Atomics.store(this.#words, RESETS_USELESS_UNTIL, now() + BigInt(USELESS_RESET_MS));
   }
 
   #isClaimed(word: number): boolean {

@@ -5,6 +5,7 @@ import { decodeText, rsaError } from '../../../core/internal.js';
 import { readSmallFile } from '../../util/files.js';
 import { inWords } from '../../util/start-error.js';
 import { CK, type Cryptoki, type Handle, loadModule, returnValueOf, type Template } from './cryptoki.js';
+import { isFault, isLost, isVague, Misconfigured, Missing, ProbeFailed, Unusable } from './faults.js';
 import { SharedState } from './shared-state.js';
 
 export interface TokenSetup {
@@ -16,19 +17,20 @@ export interface TokenSetup {
 
 const CKF_OS_LOCKING_OK = 0x2;
 const CKF_RW_AND_SERIAL_SESSION = 0x6;
+const CKF_TOKEN_INITIALIZED = 0x400;
 const CKF_USER_PIN_FINAL_TRY_OR_LOCKED = 0x20000 | 0x40000;
 const CKS_RW_USER_FUNCTIONS = 3;
 const CKU_USER = 1;
 const CALL_MS = 60_000;
 
-/** What a new session, a new login or a fresh start of the module may mend. */
-export const LOST =
-  /^CKR_(SESSION_|DEVICE_|TOKEN_NOT_|SLOT_ID_|USER_NOT_LOGGED_IN|CRYPTOKI_NOT_|(KEY|OBJECT)_HANDLE_INVALID|OPERATION_(ACTIVE|NOT_))/;
-
-/** The token, or something that should be in it, cannot be seen. A fresh start of the module may find it. */
-export class Missing extends Error {
-  /** Called if a fresh start did not. */
-  confirm?: () => void;
+/** How to run one piece of work in the HSM. */
+export interface UseOptions {
+  /** How long it may hold its session. */
+  ms?: number;
+  /** The caller chose the key's size or numbers, so a vague error that a new session repeats is no sign of sickness. */
+  callerMayBeAtFault?: boolean;
+  /** Ends the message if the HSM refuses the work. */
+  advice?: string;
 }
 
 export class Token {
@@ -57,12 +59,26 @@ export class Token {
       if (returnValueOf(error) !== 'CKR_CRYPTOKI_ALREADY_INITIALIZED')
         throw new Missing(`its module does not initialise (${inWords(error)})`);
     }
-    const slots = this.api
-      .C_GetSlotList(true)
-      .filter((slot) => this.api.C_GetTokenInfo(slot).label.replace(/[ \0]+$/, '') === this.label);
-    if (slots.length !== 1)
-      throw new Missing(slots.length ? 'several tokens have that label' : 'no token has that label');
-    return slots[0] as Handle;
+    const slots = this.api.C_GetSlotList(true).map((slot) => ({ slot, label: this.#labelAt(slot) }));
+    const [match, another] = slots.filter(({ label }) => label === this.label);
+    if (another) throw new Misconfigured('several tokens have that label');
+    if (match) return match.slot;
+    if (slots.some(({ label }) => label === null))
+      throw new Missing('no token has that label, though one that cannot be read may be it');
+    const others = slots.flatMap(({ label }) => (label ? `"${label}"` : []));
+    if (others.length === 0) throw new Missing('no token has that label, and the module shows no other');
+    throw new Misconfigured(`no token has that label; the module shows ${others.join(', ')}`);
+  }
+
+  /** Empty for a blank token. Null for one that cannot be read, which must not keep the others from being used. */
+  #labelAt(slot: Handle): string | null {
+    try {
+      const { label, flags } = this.api.C_GetTokenInfo(slot);
+      const trimmed = label.replace(/[ \0]+$/, '');
+      return trimmed === this.label || flags & CKF_TOKEN_INITIALIZED ? trimmed : '';
+    } catch {
+      return null;
+    }
   }
 
   /** The file is read each time, so that a corrected PIN takes effect with no restart. */
@@ -86,9 +102,12 @@ export class Token {
       this.api.C_Login(session, CKU_USER, pin);
     } catch (error) {
       const value = returnValueOf(error) ?? '';
-      if (value.startsWith('CKR_PIN_')) throw new Error(refused);
+      if (value.startsWith('CKR_PIN_')) {
+        this.#state.countFailure('login');
+        throw new Error(refused);
+      }
       // A token may report a wrong PIN as some other fault, so only one that has worked is tried again after any.
-      if (LOST.test(value) || this.#state.acceptedPin === hash) this.#state.refusedPin = 0n;
+      if (isLost(error) || this.#state.acceptedPin === hash) this.#state.refusedPin = 0n;
       if (value !== 'CKR_USER_ALREADY_LOGGED_IN') throw error;
     }
     this.#state.refusedPin = 0n;
@@ -115,44 +134,62 @@ export class Token {
     } catch {}
   }
 
-  #once<T>(work: (session: Handle) => T, ms: number): T {
+  #once<T>(work: (session: Handle) => T, ms: number, needsNewSession: boolean): T {
     const { seat, abandoned } = this.#state.takeSeat(ms);
     let opened = false;
     try {
-      if (abandoned) this.#close(seat);
+      if (abandoned || (needsNewSession && this.#state.sessionAt(seat))) this.#close(seat);
       const session = this.#state.sessionAt(seat) ?? this.#open(seat);
       opened = true;
       return work(session);
     } catch (error) {
-      if (!opened || error instanceof Missing || LOST.test(returnValueOf(error) ?? '')) this.#close(seat);
+      if (!opened || isFault(error)) this.#close(seat);
       if (opened || error instanceof Missing) throw error;
-      throw returnValueOf(error) ? new Missing(inWords(error)) : this.unavailable(error);
+      if (!returnValueOf(error)) throw this.giveUp(error);
+      throw isFault(error) ? new Missing(inWords(error)) : new Misconfigured(inWords(error));
     } finally {
       this.#state.leaveSeat(seat);
     }
   }
 
-  unavailable(error: unknown): RsaError {
-    return rsaError('RSAD_R_UNAVAILABLE', `the token "${this.label}" cannot be used: ${inWords(error)}`);
+  /** Counts a call that cannot be served, and returns the error for its caller. */
+  giveUp(fault: unknown): RsaError {
+    this.#state.countFailure('unavailable');
+    return new Unusable(this.label, fault);
+  }
+
+  #refusal(error: unknown, advice: string): RsaError {
+    const answer = returnValueOf(error) ?? 'with an error';
+    return rsaError('RSAD_R_METHOD_FAILED', `the token "${this.label}" answered ${answer}${advice}`);
+  }
+
+  /** False if it was not done. A restart disturbs every key, and a vague error may be about just one. */
+  #restartFor(fault: unknown): boolean {
+    if (isVague(fault) && this.#state.resetWasUseless) return false;
+    return this.#state.tryReset(() => this.#finalize());
   }
 
   /** Runs `work` on a logged-in session: if need be again on a new one, and once more after restarting the module. */
-  use<T>(work: (session: Handle) => T, ms: number = CALL_MS): T {
-    for (let tries = 1; ; tries++) {
+  use<T>(work: (session: Handle) => T, options: UseOptions = {}): T {
+    const { ms = CALL_MS, callerMayBeAtFault = false, advice = '' } = options;
+    let fault: unknown;
+    for (const next of ['reopen', 'restart', 'give up']) {
       try {
-        return this.#once(work, ms);
+        return this.#once(work, ms, isVague(fault));
       } catch (error) {
         if (error instanceof RsaError) throw error;
-        if (!(error instanceof Missing) && !LOST.test(returnValueOf(error) ?? '')) {
-          throw rsaError(
-            'RSAD_R_METHOD_FAILED',
-            `the token "${this.label}" answered ${returnValueOf(error) ?? 'with an error'}`,
-          );
-        }
-        if (tries > 2 && error instanceof Missing) error.confirm?.();
-        if (tries > 2 || (tries === 2 && !this.#state.tryReset(() => this.#finalize()))) throw this.unavailable(error);
+        const isRepeated = isVague(error) && isVague(fault);
+        if (!isFault(error) || (callerMayBeAtFault && isRepeated)) throw this.#refusal(error, advice);
+        fault = error;
       }
+      if (!(fault instanceof Missing)) this.#state.countFailure(fault instanceof ProbeFailed ? 'probe' : 'session');
+      if (next !== 'restart') continue;
+      const restarted = this.#restartFor(fault);
+      if (!restarted) throw this.giveUp(fault);
     }
+    if (fault instanceof Missing) fault.confirm?.();
+    if (isVague(fault)) this.#state.noteUselessReset();
+    throw this.giveUp(fault);
   }
 
   #finalize(): void {
