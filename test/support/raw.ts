@@ -37,10 +37,11 @@ export function rawClient(address: string, token?: string) {
   const metadata = new Metadata();
   if (token) metadata.set('authorization', `Bearer ${token}`);
 
-  /** Every kind of RPC is a stream on the wire. */
+  /** Every kind of RPC is a stream on the wire. A request that is a Buffer goes as it is. */
   const stream = (rpc: string, options = {}) => {
     const { path, requestSerialize, responseDeserialize } = ALL[rpc];
-    const call = client.makeBidiStreamRequest(path, requestSerialize, responseDeserialize, metadata, options);
+    const serialize = (request) => (Buffer.isBuffer(request) ? request : requestSerialize(request));
+    const call = client.makeBidiStreamRequest(path, serialize, responseDeserialize, metadata, options);
     const status = new Promise<{ code: number; details: string; metadata: Metadata }>((resolve) =>
       call.on('status', resolve).on('error', () => {}),
     );
