@@ -1,0 +1,3 @@
+import { editEveryColumn } from './columns.js';
+
+editEveryColumn('SQLite');
