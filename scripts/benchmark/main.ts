@@ -1,8 +1,10 @@
 // `npm run benchmark [SECTION...]`: the figures in docs/performance.md. Nothing else should be running.
 import { cpus } from 'node:os';
 import { pkcs11, postgres } from './backends.js';
+import { decryptionTiming } from './decryption-timing.js';
 import { footprint, largeStore } from './footprint.js';
 import { keyGeneration } from './generation.js';
+import { isolation } from './isolation.js';
 import { kernelTiming } from './kernel-timing.js';
 import { generationLoad, overload } from './load.js';
 import { loneCalls, unaryCalls } from './single-calls.js';
@@ -23,7 +25,9 @@ const SECTIONS: Record<string, (table: Table) => Promise<void>> = {
   largeStore,
   pkcs11,
   postgres,
+  isolation,
   kernelTiming,
+  decryptionTiming,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
