@@ -4,6 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { checkKeyFileSize, invalid, quote, rsaError } from '../../core/internal.js';
 import type { KeySettings__Output } from '../../proto/generated/messages.js';
 import type { ReceivedRequest } from '../../proto/index.js';
+import type { Usage } from '../../proto/values.js';
 import type { Caller } from '../access/principal.js';
 import { writeInTurn } from '../access/writes.js';
 import { type KeyRecord, newRecord, newVersion } from '../model/key-records.js';
@@ -12,9 +13,11 @@ import type { AcceptedKey, Choice } from '../pool/protocol.js';
 import { findKey, hasRequest, insertKey, saveVersion } from '../store/key-rows.js';
 import { keepObjects, reviveObject } from '../store/object-rows.js';
 import type { Reader } from '../store/store.js';
-import { withDeviceCleanUp } from './devices.js';
+import { discardKey, withDeviceCleanUp } from './devices.js';
+import { generateKey, readKey } from './hsm-usages.js';
 import { dueAt } from './policy.js';
 import { checkLabels, checkRotationPeriod, readUsages, scheduleFromNow } from './requested-policy.js';
+import { makeOrResume } from './resumable.js';
 import type { KeyServices } from './services.js';
 
 type CreateServices = Pick<KeyServices, 'settings' | 'store' | 'locks' | 'pool' | 'methods'>;
@@ -23,6 +26,13 @@ interface NewKeyRequest {
   name: string;
   settings: KeySettings__Output | null;
   requestId: string;
+}
+
+/** What a new key is made for. `request` is its scoped request id. */
+interface Order {
+  choice: Choice;
+  usages: Usage[];
+  request: string | null;
 }
 
 /** Scoped to the caller and the kind of call, and hashed so that any text can be stored. */
@@ -36,7 +46,7 @@ export function scopedRequestId(
   return requestId ? store.sealer.mac(['request', caller.principal.record.id, action, requestId]) : null;
 }
 
-function policyOf(settings: KeySettings__Output | null): Partial<KeyRecord> {
+function policyOf(settings: KeySettings__Output | null): Partial<KeyRecord> & Pick<KeyRecord, 'usages'> {
   return {
     usages: settings?.usages?.length ? readUsages(settings.usages) : ['sign', 'decrypt'],
     exportable: settings?.exportable ?? false,
@@ -51,7 +61,7 @@ async function addKey(
   caller: Caller,
   action: string,
   { name, settings, requestId }: NewKeyRequest,
-  make: (choice: Choice) => Promise<AcceptedKey>,
+  make: (order: Order) => Promise<AcceptedKey>,
 ): Promise<KeyRecord> {
   const policy = policyOf(settings);
   if (policy.rotation) checkRotationPeriod(services.settings, caller, name, policy.rotation.periodSeconds);
@@ -73,7 +83,7 @@ async function addKey(
     // Again as a write, so that the caller learns how far the store has come.
     const repeated = (await services.store.read(earlier)) && (await writeInTurn(services, caller, earlier));
     if (repeated) return repeated;
-    const dump = await make(choice);
+    const dump = await make({ choice, usages: policy.usages, request });
     const record = newRecord(randomUUID(), dump, { name, ...policy });
     const version = newVersion(1, dump, request);
     if (version.object && record.exportable)
@@ -114,8 +124,13 @@ export function createKey(
   checkGeneratedSize(bits, services.settings);
   const primes = request.primes && request.primes !== 2 ? request.primes : null;
   return withDeviceCleanUp(services, (made) =>
-    addKey(services, caller, 'CreateKey', request, (choice) =>
-      services.pool.run(caller, 'generate', { start: { choice }, bits, primes, e: null }).then(made),
+    addKey(services, caller, 'CreateKey', request, (order) =>
+      makeOrResume(services, caller, {
+        request: order.request,
+        inputs: [request.name, order, bits, primes],
+        start: (onBehalf) => generateKey(services, onBehalf, { choice: order.choice, bits, primes }, order.usages),
+        discard: (key) => discardKey(services, key),
+      }).then(made),
     ),
   );
 }
@@ -130,8 +145,13 @@ export function importKey(
   checkKeyFileSize(data);
   const input = { data, passphrase, encoding: 0, named: true, allowWeak, minBits: services.settings.minKeyBits };
   return withDeviceCleanUp(services, (made) =>
-    addKey(services, caller, 'ImportKey', request, (choice) =>
-      services.pool.run(caller, 'read', { choice, ...input }).then(made),
+    addKey(services, caller, 'ImportKey', request, (order) =>
+      makeOrResume(services, caller, {
+        request: order.request,
+        inputs: [request.name, order, data, passphrase, allowWeak],
+        start: (onBehalf) => readKey(services, onBehalf, { choice: order.choice, ...input }, order.usages),
+        discard: (key) => discardKey(services, key),
+      }).then(made),
     ),
   );
 }
@@ -145,7 +165,12 @@ export function adoptKey(
   const { uri, settings, allowWeak } = request;
   const chosen =
     settings?.method || settings?.engine ? settings : { ...(settings as KeySettings__Output), engine: 'pkcs11' };
-  return addKey(services, caller, 'AdoptKey', { ...request, settings: chosen }, (choice) =>
-    services.pool.run(caller, 'adopt', { choice, uri, allowWeak, minBits: services.settings.minKeyBits }),
+  const minBits = services.settings.minKeyBits;
+  return addKey(services, caller, 'AdoptKey', { ...request, settings: chosen }, (order) =>
+    makeOrResume(services, caller, {
+      request: order.request,
+      inputs: [request.name, order, uri, allowWeak],
+      start: (onBehalf) => services.pool.run(onBehalf, 'adopt', { choice: order.choice, uri, allowWeak, minBits }),
+    }),
   );
 }

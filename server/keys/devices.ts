@@ -35,6 +35,11 @@ export async function withDeviceCleanUp<T>(
   }
 }
 
+/** Marks for removal what a worker put in a device for a key that will not be stored. */
+export function discardKey(services: DeviceServices, dump: KeyDump): Promise<unknown> {
+  return withDeviceCleanUp(services, async (made) => made(dump));
+}
+
 /** Destroys one object if its tombstone says so, and records that. */
 async function bury(
   { store, pool }: DeviceServices,

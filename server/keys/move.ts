@@ -1,9 +1,10 @@
 import type { Caller } from '../access/principal.js';
 import { objectOf } from '../model/key-records.js';
-import type { KeyRef } from '../model/loaded-key.js';
+import type { KeyDump, KeyRef, KeySnapshot } from '../model/loaded-key.js';
 import type { Choice } from '../pool/protocol.js';
 import { reworkKey } from './changes.js';
 import { withDeviceCleanUp } from './devices.js';
+import { withUsages } from './hsm-usages.js';
 import type { KeyServices } from './services.js';
 
 /** Moves a key to another method. If that one keeps keys in a device, every version goes in, or none does. */
@@ -19,7 +20,11 @@ export function moveKey(
   return withDeviceCleanUp(services, (made) =>
     reworkKey(services, caller, ref, { action: 'SetKeyMethod', details: choice }, async ({ record, snapshot }) => {
       const { usages } = record;
-      const moved = made(await pool.run(caller, intoDevice ? 'moveIn' : 'move', { key: snapshot, choice, usages }));
+      const move = (version: KeySnapshot, job: 'move' | 'moveIn'): Promise<KeyDump> =>
+        withUsages({ key: version, method: target || '', usages }, (key) =>
+          pool.run(caller, job, { key, choice, usages }),
+        ).then(made);
+      const moved = await move(snapshot, intoDevice ? 'moveIn' : 'move');
       if (!objectOf(moved) || objectOf(snapshot)) return moved;
       const versions = new Map([[snapshot.version, moved.secret]]);
       for (let version = 1; version <= record.latestVersion; version++) {
@@ -30,7 +35,7 @@ export function moveKey(
             caller.principal,
           )
         ).snapshot;
-        versions.set(version, made(await pool.run(caller, 'moveIn', { key, choice, usages })).secret);
+        versions.set(version, (await move(key, 'moveIn')).secret);
       }
       return { ...moved, versions };
     }),

@@ -6,9 +6,11 @@ import { findVersion, hasRequest, saveVersion } from '../store/key-rows.js';
 import { refTo } from './cache.js';
 import { editKey } from './changes.js';
 import { scopedRequestId } from './create.js';
-import { withDeviceCleanUp } from './devices.js';
+import { discardKey, withDeviceCleanUp } from './devices.js';
+import { withUsages } from './hsm-usages.js';
 import { checkEnabled, nameOf } from './policy.js';
 import { scheduleFromNow } from './requested-policy.js';
+import { makeOrResume } from './resumable.js';
 import type { KeyServices } from './services.js';
 
 /** For every replica to learn of a version, and for a response that is on its way. */
@@ -45,14 +47,16 @@ export function rotateKey(
     // An imported key may be of a size that this server does not generate.
     const bits = Math.min(Math.max(info.bits, minGenerateBits), maxGenerateBits);
     const primes = info.primes > 2 && bits >= info.bits ? info.primes : null;
-    const dump = await services.pool
-      .run(caller, 'generate', {
-        start: { successorOf: snapshot },
-        bits,
-        primes,
-        e: null,
-      })
-      .then(made);
+    const { method, usages } = record;
+    const dump = await makeOrResume(services, caller, {
+      request,
+      inputs: [record.id, record.stamp, usages, bits, primes],
+      start: (onBehalf) =>
+        withUsages({ key: snapshot, method, usages }, (successorOf) =>
+          services.pool.run(onBehalf, 'generate', { start: { successorOf }, bits, primes, e: null }),
+        ),
+      discard: (key) => discardKey(services, key),
+    }).then(made);
 
     return editKey(services, caller, record, async (current, writer) => {
       if (request && (await hasRequest(writer, current.id, request))) return null;

@@ -16,6 +16,8 @@ export interface Purposes {
 
 /** The flags for a key with these usages. `raw` covers RSA_private_encrypt and RSA_private_decrypt, so it needs both. */
 export function purposeFlags(usages: readonly Usage[]): number {
+  // A scratch key lists none, and may do everything.
+  if (usages.length === 0) return 0;
   const signs = usages.includes('sign') || usages.includes('raw');
   const decrypts = usages.some((usage) => usage !== 'sign');
   return (signs ? 0 : NEVER_SIGNS) | (decrypts ? 0 : NEVER_DECRYPTS);
