@@ -20,9 +20,11 @@ export function addHealth(program: Command): void {
       if (!server) throw new CliError('no server is running on the data directory', EXIT.unavailable);
       const tls =
         server.tlsCert && !isLoopback(parseAddress(server.http)?.host ?? '') ? await pinnedTls(server.tlsCert) : null;
-      const { get } = await (tls ? import('node:https') : import('node:http'));
+      const { Agent, get } = await (tls ? import('node:https') : import('node:http'));
       const { checkServerIdentity } = await import('node:tls');
       const options = {
+        // The global agent may be set to use a proxy, for which this address would be its own machine's.
+        agent: new Agent(),
         signal: AbortSignal.timeout(TIMEOUT_MS),
         ca: tls ? Buffer.from(tls.ca ?? '') : undefined,
         allowPartialTrustChain: true,
