@@ -1,7 +1,7 @@
 // Authenticates a call from its headers alone. Until that succeeds its body is not read, so a stranger cannot have
 // the server buffer, inflate or decode one.
 
-import { type Metadata, ServerInterceptingCall, type ServerInterceptor, type StatusObject } from '@grpc/grpc-js';
+import type { Metadata, ServerInterceptor, StatusObject } from '@grpc/grpc-js';
 import { RPCS, type RpcName, rpcDefinition, SEEN } from '../../proto/index.js';
 import type { Authenticator } from '../access/authenticator.js';
 import type { Principal } from '../access/principal.js';
@@ -11,7 +11,7 @@ import { watchPkcs11 } from '../engines/pkcs11/metrics.js';
 import type { Listener } from '../net/listener.js';
 import type { Follower } from '../store/follower.js';
 import type { Metrics } from '../telemetry/metrics.js';
-import { GatedCall, type InterceptedCall } from './gated-call.js';
+import { checkSmallMessages, GatedCall, type InterceptedCall, withSmallMessages } from './gated-call.js';
 
 export interface Admission {
   principal: Principal;
@@ -27,15 +27,8 @@ export interface Admission {
 const ADMISSION = Symbol('admission');
 type AdmittedMetadata = Metadata & { [ADMISSION]?: Admission };
 
-/** A health check names a service, and a reflection request a file or symbol. */
-const MAX_OPEN_MESSAGE_BYTES = 4096;
-
-/** For the calls that need no credential. grpc-js has one limit for a whole server, so this sets the call's own fields. */
-function withSmallMessages(call: Parameters<ServerInterceptor>[1]): ServerInterceptingCall {
-  Object.assign(call, { maxReceiveMessageSize: MAX_OPEN_MESSAGE_BYTES });
-  Object.assign((call as { decoder?: object }).decoder ?? {}, { maxReadMessageLength: MAX_OPEN_MESSAGE_BYTES });
-  return new ServerInterceptingCall(call);
-}
+// The server loads this module while it starts, and before it writes anything.
+await checkSmallMessages();
 
 function peerOf(call: InterceptedCall): string {
   const { remoteAddress, remotePort } = call.getConnectionInfo();

@@ -25,7 +25,9 @@ function loadVersions(): Map<string, Version> {
     if (definition) versions.set(definition.path, { definition, handle: handle as Version['handle'] });
   };
   const fileDescriptorProtos = FILE_DESCRIPTORS.map((file) => Buffer.from(file, 'base64'));
-  new ReflectionService({ all: { fileDescriptorProtos } } as never).addToServer({ addService });
+  // Any one definition in a package carries the descriptors of all its files.
+  const all = { format: 'Protocol Buffer 3 EnumDescriptorProto', type: {}, fileDescriptorProtos } as const;
+  new ReflectionService({ all }).addToServer({ addService });
   return versions;
 }
 
