@@ -15,7 +15,7 @@ export class Principal implements Identity {
   readonly rate: TokenBucket;
   /** How to end each of its open streams. */
   readonly streams = new Set<(error: RsaError) => void>();
-  readonly turns = new Turns();
+  readonly turns: Turns;
   waitingWrites = 0;
   #revoked: RsaError | null = null;
 
@@ -23,6 +23,7 @@ export class Principal implements Identity {
     this.record = record;
     this.grants = new Grants(record.allow);
     this.rate = new TokenBucket(rateLimit);
+    this.turns = new Turns(!this.hasGrants);
   }
 
   get hasGrants(): boolean {

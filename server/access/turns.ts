@@ -10,17 +10,33 @@ const TOO_MANY = new RsaError('RSAD_R_OVERLOADED', 'overloaded: too many of your
   retryAfterMs: 250,
 });
 
+/** While others use the server, a principal that gives way rests for this many times as long as it has worked. */
+const REST = 6;
+/** How long after a call its principal counts as using the server, and the longest rest before looking again. */
+const RECENT_MS = 250;
+
+/** When a principal that does not give way last had a turn on this thread. */
+let othersWorkedAt = Number.NEGATIVE_INFINITY;
+
 /** Spreads one principal's work on the main thread over the turns of the event loop, in order. */
 export class Turns {
   readonly #waiting: { ms: number; bytes: number; proceed(): void }[] = [];
   #waitingBytes = 0;
   /** In this turn. */
   #usedMs = 0;
+  /** The part of that for which it has rested. */
+  #restedForMs = 0;
+  readonly #givesWay: boolean;
+
+  /** One that gives way gets only a small share of the thread while others need it. */
+  constructor(givesWay: boolean) {
+    this.#givesWay = givesWay;
+  }
 
   /** Null if work of about `ms` may start now. Otherwise it resolves in a later turn, while the work holds `bytes`. */
   take(ms: number, bytes: number): Promise<void> | null {
     if (this.#usedMs < MS_PER_TURN && this.#waiting.length === 0) {
-      this.#use(ms);
+      this.use(ms);
       return null;
     }
     if (this.#waiting.length >= MAX_WAITING || this.#waitingBytes + bytes > MAX_WAITING_BYTES) throw TOO_MANY;
@@ -29,7 +45,7 @@ export class Turns {
 
   /** For the next part of work that has begun, and so is never refused. */
   next(): Promise<void> {
-    if (this.#usedMs === 0) this.#use(MS_PER_TURN);
+    if (this.#usedMs === 0) this.use(MS_PER_TURN);
     return this.#join(MS_PER_TURN, 0);
   }
 
@@ -38,18 +54,32 @@ export class Turns {
     return new Promise((proceed) => this.#waiting.push({ ms, bytes, proceed }));
   }
 
-  #use(ms: number): void {
-    if (this.#usedMs === 0) setImmediate(() => this.#beginTurn());
+  /** Counts work that is done without waiting. */
+  use(ms: number): void {
+    if (this.#usedMs === 0) setImmediate(() => this.#endTurn());
     this.#usedMs += ms;
+  }
+
+  #endTurn(): void {
+    const now = performance.now();
+    if (!this.#givesWay) othersWorkedAt = now;
+    const restMs = Math.min((this.#usedMs - this.#restedForMs) * REST, RECENT_MS);
+    if (this.#givesWay && restMs >= 1 && now - othersWorkedAt < RECENT_MS) {
+      this.#restedForMs += restMs / REST;
+      setTimeout(() => this.#endTurn(), restMs);
+    } else {
+      this.#beginTurn();
+    }
   }
 
   #beginTurn(): void {
     this.#usedMs = 0;
+    this.#restedForMs = 0;
     while (this.#usedMs < MS_PER_TURN) {
       const next = this.#waiting.shift();
       if (!next) return;
       this.#waitingBytes -= next.bytes;
-      this.#use(next.ms);
+      this.use(next.ms);
       next.proceed();
     }
   }

@@ -12,6 +12,7 @@ import type { Listener } from '../net/listener.js';
 import type { Follower } from '../store/follower.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { checkSmallMessages, GatedCall, type InterceptedCall, withSmallMessages } from './gated-call.js';
+import { headersTurn } from './receive.js';
 
 export interface Admission {
   principal: Principal;
@@ -75,10 +76,19 @@ export class Gate {
         metadata[ADMISSION] = admission;
         listener.onReceiveMetadata(metadata);
       };
+      const admitInTurn = (admission: Admission): void => {
+        const { principal, peer } = admission;
+        if (principal.hasGrants) admit(admission);
+        else
+          headersTurn(principal).then(
+            () => admit(admission),
+            (error) => call.sendStatus(this.#refuse(rpc, principal, peer, error)),
+          );
+      };
       const admission = this.#authenticate(call, metadata);
       if (admission instanceof Promise)
-        admission.then(admit, (error) => call.sendStatus(this.#refuse(rpc, null, peerOf(call), error)));
-      else admit(admission);
+        admission.then(admitInTurn, (error) => call.sendStatus(this.#refuse(rpc, null, peerOf(call), error)));
+      else admitInTurn(admission);
     });
   };
 

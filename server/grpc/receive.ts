@@ -8,17 +8,29 @@ import { RATE_LIMITED } from '../operations/executor.js';
 import { checkFields, checkLength } from './message-limits.js';
 
 // Rough milliseconds of the main thread, by which a principal's calls are spread over the turns of the event loop.
+const HEADERS_MS = 0.25;
 const OPERATION_CALL_MS = 0.01;
 const OTHER_CALL_MS = 0.5;
 const BYTES_PER_MS = 32 * 1024;
 /** Each of these beyond the first counts as one more call toward the rate limit. */
 const BYTES_PER_CALL = 1024;
 
+/** For a principal with no grants. Until its turn the body is not read, and flow control holds the sender back. */
+export async function headersTurn(principal: Principal): Promise<void> {
+  await principal.turns.take(HEADERS_MS, 0);
+}
+
 /** Null if the request can be decoded at once. Otherwise it must wait for this. */
 export function turnFor(rpc: RpcName, principal: Principal, request: Buffer): Promise<void> | null {
-  checkLength(rpc, request);
-  if (request.length > BYTES_PER_CALL && principal.rate.inDebt) throw RATE_LIMITED;
   const ms = (RULES[rpc] === 'operation' ? OPERATION_CALL_MS : OTHER_CALL_MS) + request.length / BYTES_PER_MS;
+  try {
+    checkLength(rpc, request);
+    if (request.length > BYTES_PER_CALL && principal.rate.inDebt) throw RATE_LIMITED;
+  } catch (refusal) {
+    // Reading it took time too.
+    principal.turns.use(ms);
+    throw refusal;
+  }
   return principal.turns.take(ms, request.length);
 }
 
