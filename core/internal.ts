@@ -64,7 +64,7 @@ export {
   MAX_EX_INDEX,
   orNull,
 } from './util/arguments.js';
-export { bitLength, product, toBigInt, toBytes } from './util/bignum.js';
+export { bitLength, modInverse, product, toBigInt, toBytes } from './util/bignum.js';
 export { callIgnoringFailure, callUser } from './util/callbacks.js';
 export * as constants from './util/constants.js';
 export { digestOf, HASHES, type Hash, signatureHash } from './util/hashes.js';
