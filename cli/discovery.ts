@@ -1,7 +1,8 @@
 // Finds the server and the credentials: from flags, from RSAD_* variables, or from a local server's data directory.
 import { X509Certificate } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import type { ConnectOptions, TlsOptions } from '../client/index.js';
+import { socketPathOf } from '../client/transport/socket-path.js';
 import { formatAddress, isLoopback, parseAddress } from '../proto/address.js';
 import { type Announcement, dataFiles } from '../server/config/data-dir.js';
 import { defaultDataDir } from '../server/config/settings.js';
@@ -41,6 +42,8 @@ export function reachableAddress(address: string): string {
 }
 
 function isSameServer(given: string, announced: string): boolean {
+  const socket = socketPathOf(given);
+  if (socket !== null) return socket === socketPathOf(announced);
   const [a, b] = [parseAddress(given), parseAddress(reachableAddress(announced))];
   return (
     a !== null &&
@@ -86,7 +89,10 @@ export async function discover(flags: ConnectionFlags): Promise<ConnectOptions> 
   }
   const local = running && isSameServer(address, running.address) ? running : null;
 
-  let token = flags.tokenFile ? await readSecret(flags.tokenFile) : process.env.RSAD_TOKEN;
+  const { tokenFile } = flags;
+  let token = tokenFile ? await readSecret(tokenFile) : process.env.RSAD_TOKEN;
+  // A command that runs for long follows the file. Standard input or a pipe can be read only once.
+  const followsFile = token && tokenFile && tokenFile !== '-' && statSync(tokenFile).isFile();
   if (!token && !flags.tlsClientCert) {
     // The admin's access token goes only to its own server, or where the user gave --data-dir: a variable is easy to forget.
     const { adminToken } = dataFiles(dataDir);
@@ -96,5 +102,6 @@ export async function discover(flags: ConnectionFlags): Promise<ConnectOptions> 
     token = await readSecret(adminToken);
   }
   const timeoutMs = flags.timeout === undefined ? undefined : flags.timeout * 1000;
-  return { address, token, tls: await tlsOf(flags, local), timeoutMs, slowTimeoutMs: timeoutMs };
+  const credential = followsFile ? { tokenFile } : { token: token ?? '' };
+  return { address, ...credential, tls: await tlsOf(flags, local), timeoutMs, slowTimeoutMs: timeoutMs };
 }

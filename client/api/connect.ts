@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { RsaError } from '../../core/index.js';
 import { fail, invalid, messageOf } from '../../core/internal.js';
 import { DEFAULT_ADDRESS } from '../../proto/index.js';
+import { fixedToken, type TokenSource, tokenInFile } from '../transport/access-token.js';
 import { asDuration, Connection } from '../transport/connection.js';
 import { openEndpoint, type TlsOptions } from '../transport/endpoint.js';
 import { TRANSPORTS, type TransportName } from '../transport/transports.js';
@@ -11,11 +12,13 @@ import { createClient, type RsadClient } from './client.js';
 
 /** Where the server is, who calls, and how long to wait. */
 export interface ConnectOptions {
-  /** HOST:PORT, or several. By default RSAD_ADDRESS (comma-separated), or else 127.0.0.1:7412. */
+  /** HOST:PORT or unix:PATH, or several. By default RSAD_ADDRESS (comma-separated), or else 127.0.0.1:7412. */
   address?: string | readonly string[];
   /** The access token. By default, RSAD_TOKEN. */
   token?: string;
-  /** By default TLS is on, except to a loopback address, and RSAD_TLS_CA names a file of certificates to trust. */
+  /** A file with the access token, which is read again when it changes. By default, with no other credential, RSAD_TOKEN_FILE. */
+  tokenFile?: string;
+  /** By default TLS is on, except to loopback or a Unix socket, and RSAD_TLS_CA names a file of certificates to trust. */
   tls?: boolean | TlsOptions;
   /** The default deadline of a call: 30 seconds. */
   timeoutMs?: number;
@@ -40,6 +43,19 @@ function tlsFromEnvironment(): TlsOptions | undefined {
   }
 }
 
+function tokenSourceOf({ token, tokenFile, tls }: ConnectOptions): TokenSource {
+  const { RSAD_TOKEN = '', RSAD_TOKEN_FILE } = process.env;
+  if (tokenFile !== undefined && tokenFile !== null) {
+    if (token) invalid('token', 'left out when tokenFile is given');
+    return tokenInFile(tokenFile, 'tokenFile');
+  }
+  if (token !== undefined && token !== null) return fixedToken(token);
+  // The variable may be set for the `rsad` command. It must not make a caller with a certificate into someone else.
+  const hasCertificate = typeof tls === 'object' && tls?.cert !== undefined;
+  if (RSAD_TOKEN || !RSAD_TOKEN_FILE || hasCertificate) return fixedToken(RSAD_TOKEN);
+  return tokenInFile(RSAD_TOKEN_FILE, 'RSAD_TOKEN_FILE');
+}
+
 /**
  * Connects and checks the credentials, so that a wrong address or access token fails here.
  * @throws RSAD_R_UNAVAILABLE if no server answers, RSAD_R_UNAUTHENTICATED, ERR_R_PASSED_INVALID_ARGUMENT for a bad
@@ -54,13 +70,10 @@ function tlsFromEnvironment(): TlsOptions | undefined {
 export async function connect(options: ConnectOptions = {}): Promise<RsadClient> {
   const { address = process.env.RSAD_ADDRESS || DEFAULT_ADDRESS, transport = 'auto' } = options;
   const addresses = typeof address === 'string' ? address.split(',').map((item) => item.trim()) : address;
-  if (!Array.isArray(addresses) || addresses.length === 0) invalid('address', 'HOST:PORT or a list of them');
+  if (!Array.isArray(addresses) || addresses.length === 0) invalid('address', 'HOST:PORT, unix:PATH or a list of them');
   if (!Object.hasOwn(TRANSPORTS, transport)) invalid('transport', `one of ${Object.keys(TRANSPORTS).join(', ')}`);
-  // Trimmed, as it often comes straight from a file; checked, as gRPC's own complaint would quote it.
-  const token = String(options.token ?? process.env.RSAD_TOKEN ?? '').trim();
-  if (!/^[!-~]{0,512}$/.test(token)) invalid('token', 'up to 512 printable ASCII characters with no spaces');
   const settings = {
-    token,
+    token: tokenSourceOf(options),
     timeoutMs: asDuration(options.timeoutMs ?? 30_000, 'timeoutMs'),
     slowTimeoutMs: asDuration(options.slowTimeoutMs ?? 600_000, 'slowTimeoutMs'),
     retryMs: asDuration(options.retryMs ?? 5000, 'retryMs'),

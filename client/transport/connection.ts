@@ -19,6 +19,7 @@ import {
   rpcDefinition,
   SEEN,
 } from '../../proto/index.js';
+import type { TokenSource } from './access-token.js';
 import type { Endpoint } from './endpoint.js';
 import { aborted, closed, fromServiceError, timedOut } from './errors.js';
 
@@ -31,7 +32,7 @@ export interface CallOptions {
 }
 
 export interface ConnectionSettings {
-  token: string | undefined;
+  token: TokenSource;
   timeoutMs: number;
   slowTimeoutMs: number;
   retryMs: number;
@@ -46,9 +47,16 @@ interface Attempt {
 
 export type OperationStream = ClientDuplexStream<Request<'Stream'>, ReceivedResponse<'Stream'>>;
 
+/** How often a token file is read. It is also read at once when the server refuses a call's access token. */
+const TOKEN_POLL_MS = 1000;
+
 export function asDuration(value: number, name: string): number {
   if (typeof value !== 'number' || !(value >= 0)) invalid(name, 'a number of milliseconds');
   return Math.min(value, MAX_TIMER_MS);
+}
+
+function isUnauthenticated(error: unknown): boolean {
+  return error instanceof RsaError && error.code === 'RSAD_R_UNAUTHENTICATED';
 }
 
 export class Connection {
@@ -59,14 +67,24 @@ export class Connection {
   readonly retryMs: number;
   readonly #slowTimeoutMs: number;
   /** The newest change that a replica has reported. Sent with every call, it makes any replica catch up first. */
-  seen = 0;
+  #seen = 0;
+  /** Goes up whenever the headers of a call change. */
+  headersVersion = 0;
+  /** Goes up whenever the access token changes. */
+  tokenVersion = 0;
+  #token: string;
+  readonly #rereadToken: TokenSource['reread'];
+  readonly #tokenPoll: NodeJS.Timeout | undefined;
   /** One for each RPC: with a shared turn, a repeating pattern of calls could keep one kind off a replica for good. */
   readonly #turns = new Map<RpcName, number>();
   #closed = false;
 
   constructor(endpoints: Endpoint[], { token, timeoutMs, slowTimeoutMs, retryMs }: ConnectionSettings) {
     this.#endpoints = endpoints;
-    if (token) this.#metadata.set('authorization', `Bearer ${token}`);
+    this.#token = token.initial;
+    if (this.#token) this.#metadata.set('authorization', `Bearer ${this.#token}`);
+    this.#rereadToken = token.reread;
+    if (token.reread) this.#tokenPoll = setInterval(() => this.#refreshToken(), TOKEN_POLL_MS).unref();
     this.timeoutMs = timeoutMs;
     this.#slowTimeoutMs = slowTimeoutMs;
     this.retryMs = retryMs;
@@ -82,16 +100,37 @@ export class Connection {
 
   close(): void {
     this.#closed = true;
+    clearInterval(this.#tokenPoll);
     for (const cancel of this.#cancellers) cancel();
     for (const { client } of this.#endpoints) client.close();
   }
 
   readonly #onStatus = ({ metadata }: StatusObject): void => {
     const seen = Number(metadata.get(SEEN)[0] ?? 0);
-    if (!(seen > this.seen)) return;
-    this.seen = seen;
+    if (!(seen > this.#seen)) return;
+    this.#seen = seen;
     this.#metadata.set(SEEN, String(seen));
+    this.headersVersion++;
   };
+
+  #refreshToken(): void {
+    const token = this.#rereadToken?.();
+    if (!token || token === this.#token) return;
+    this.#token = token;
+    this.#metadata.set('authorization', `Bearer ${token}`);
+    this.tokenVersion++;
+    this.headersVersion++;
+  }
+
+  /** Reads the token file at once if `error` says that the server refused the access token. */
+  refreshTokenAfter(error: unknown): void {
+    if (isUnauthenticated(error)) this.#refreshToken();
+  }
+
+  /** Whether a call, sent at `tokenVersion`, was refused for an access token that has since been replaced. */
+  hadOldToken(error: unknown, tokenVersion: number): boolean {
+    return tokenVersion !== this.tokenVersion && isUnauthenticated(error);
+  }
 
   /** How long to wait before trying again, or null if the error is final. `failures` counts from 0. */
   retryDelay(error: unknown, { safe, failures }: { safe: boolean; failures: number }): number | null {
@@ -136,6 +175,7 @@ export class Connection {
       if (signal?.aborted) throw aborted(signal);
       if (this.#closed) throw closed();
       const sentAt = Date.now();
+      const { tokenVersion } = this;
       let cancel = (): void => {};
       const started = (canceller: () => void): void => {
         cancel = canceller;
@@ -150,6 +190,9 @@ export class Connection {
         if (this.#closed) throw closed();
         // Waiting on a server that went silent does not use up the time for retries.
         patience += Date.now() - sentAt;
+        this.refreshTokenAfter(error);
+        // The server checks the access token before it does anything, so any call may be repeated with a new one.
+        if (this.hadOldToken(error, tokenVersion) && !options?.hasBegun?.()) continue;
         delay = this.retryDelay(error, { safe, failures });
         if (delay === null || Date.now() + delay >= Math.min(patience, deadline)) throw error;
       } finally {
@@ -189,7 +232,8 @@ export class Connection {
     options?: CallOptions,
   ): Promise<void> {
     const { path, requestSerialize, responseDeserialize } = rpcDefinition(name);
-    return this.#call(name, options, async ({ endpoint, deadline, started }) => {
+    let hasReceived = false;
+    return this.#call(name, { ...options, hasBegun: () => hasReceived }, async ({ endpoint, deadline, started }) => {
       const call = endpoint.client.makeServerStreamRequest(
         path,
         requestSerialize,
@@ -206,7 +250,10 @@ export class Connection {
         failure = error;
       });
       try {
-        for await (const message of call) await receive(message);
+        for await (const message of call) {
+          hasReceived = true;
+          await receive(message);
+        }
       } catch (error) {
         call.cancel();
         throw error === failure ? fromServiceError(error as ServiceError, endpoint.address) : error;
@@ -217,7 +264,8 @@ export class Connection {
   /** Opens the operation stream and hands it to `use`. Settles when the stream ends. */
   duplex(use: (stream: OperationStream) => void, signal: AbortSignal): Promise<void> {
     const { path, requestSerialize, responseDeserialize } = rpcDefinition('Stream');
-    return this.#call('Stream', { signal }, ({ endpoint, started }) => {
+    // Its operations are repeated one by one, by their callers.
+    return this.#call('Stream', { signal, hasBegun: () => true }, ({ endpoint, started }) => {
       return new Promise((resolve, reject) => {
         const stream = endpoint.client.makeBidiStreamRequest(
           path,
@@ -238,4 +286,6 @@ interface Options extends CallOptions {
   /** The request carries an id that makes a repeat harmless. */
   safe?: boolean;
   retryMs?: number;
+  /** For a stream: whether it has got so far that it must not start again with a new access token. */
+  hasBegun?: () => boolean;
 }

@@ -1,10 +1,11 @@
-// One gRPC channel: to an address, or to every address that a DNS name has.
+// One gRPC channel: to an address, to every address that a DNS name has, or to a Unix socket.
 import { isIP } from 'node:net';
 import { checkServerIdentity, createSecureContext } from 'node:tls';
 import { type ChannelCredentials, type ChannelOptions, Client, credentials } from '@grpc/grpc-js';
 import { fail, invalid, messageOf, quote } from '../../core/internal.js';
 import { isLoopback, parseAddress } from '../../proto/address.js';
 import { MAX_MESSAGE_BYTES } from '../../proto/index.js';
+import { socketPathOf } from './socket-path.js';
 
 /** How to check the server, and how to be known to it by certificate. */
 export interface TlsOptions {
@@ -14,7 +15,7 @@ export interface TlsOptions {
   cert?: string | Uint8Array;
   /** The private key of `cert`, as PEM. */
   key?: string | Uint8Array;
-  /** The name to expect in the server's certificate. By default, the address's host. */
+  /** The name to expect in the server's certificate. By default, the address's host, or localhost for a Unix socket. */
   serverName?: string;
 }
 
@@ -36,9 +37,25 @@ function tlsCredentials({ ca, cert, key }: TlsOptions, name: string): ChannelCre
   }
 }
 
-/** With `tls` undefined, plain text is for loopback only: the token travels with every call. */
+/** The system's limit. Node 20 would cut a longer path short, and so connect to another. */
+const MAX_SOCKET_PATH_BYTES = process.platform === 'linux' ? 107 : 103;
+
+/** What gRPC dials, and the host's name. A Unix socket counts as localhost. */
+function targetOf(address: string): { target: string; host: string } {
+  const name = `the address ${quote(String(address))}`;
+  const path = socketPathOf(address);
+  if (path === null) {
+    const { host } = parseAddress(address) ?? invalid(name, 'HOST:PORT or unix:PATH');
+    return { target: `dns:///${address}`, host };
+  }
+  if (Buffer.byteLength(path) > MAX_SOCKET_PATH_BYTES)
+    invalid(name, `a socket whose whole path has at most ${MAX_SOCKET_PATH_BYTES} bytes`);
+  return { target: `unix:${path}`, host: 'localhost' };
+}
+
+/** With `tls` undefined, plain text is for this machine only: the token travels with every call. */
 export function openEndpoint(address: string, tls: boolean | TlsOptions | undefined, keepaliveMs: number): Endpoint {
-  const { host } = parseAddress(address) ?? invalid(`the address ${quote(String(address))}`, 'HOST:PORT');
+  const { target, host } = targetOf(address);
   const options: ChannelOptions = {
     'grpc.service_config': JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
     'grpc.service_config_disable_resolution': 1,
@@ -65,5 +82,5 @@ export function openEndpoint(address: string, tls: boolean | TlsOptions | undefi
     // grpc-js sends this as SNI, which may not be an IP address. The certificate is checked against `name` above.
     options['grpc.ssl_target_name_override'] = isIP(name) ? 'rsad.invalid' : name;
   }
-  return { address, client: new Client(`dns:///${address}`, channelCredentials, options) };
+  return { address, client: new Client(target, channelCredentials, options) };
 }

@@ -157,6 +157,7 @@ export class Merger {
   /** Sends the calls as one RPC or stream message. */
   #send(calls: PendingCall[], transport: Transport): void {
     const sentAt = Date.now();
+    const { tokenVersion } = this.#connection;
     let timeoutMs = 1;
     for (const { operation, deadline } of calls) {
       operation.timeoutMs = Math.max(Math.ceil(deadline - sentAt), 1);
@@ -188,19 +189,24 @@ export class Merger {
       signal: signalWhenAllLeave(calls),
       answer: (index, result) => {
         const call = takeBack(index);
-        if (result.failure) this.#retry(call, fromFailure(result.failure));
+        if (result.failure) this.#retry(call, fromFailure(result.failure), tokenVersion);
         else call.succeed(result);
       },
       fail: (index, error, outcome) => {
         const call = takeBack(index);
         if (outcome === 'final') call.fail(error);
-        else this.#retry(call, error);
+        else this.#retry(call, error, tokenVersion);
       },
     });
   }
 
-  /** Every operation is safe to repeat. */
-  #retry(call: PendingCall, error: unknown): void {
+  /** Every operation is safe to repeat. `tokenVersion` is the connection's when the call was sent. */
+  #retry(call: PendingCall, error: unknown, tokenVersion: number): void {
+    this.#connection.refreshTokenAfter(error);
+    if (!call.ended && this.#connection.hadOldToken(error, tokenVersion)) {
+      this.#enqueue(call);
+      return;
+    }
     const now = Date.now();
     call.patience ||= Math.min(now + this.#connection.retryMs, call.deadline);
     const delay = this.#connection.retryDelay(error, { safe: true, failures: call.failures });

@@ -33,12 +33,12 @@ class OpenStream {
   #nextId = 0;
   #usable = true;
   readonly #connection: Connection;
-  /** Headers go out only when it opens, so after a change by this client another is needed. */
-  readonly #seen: number;
+  /** Headers go out only when it opens, so a change by this client, or a new access token, needs another. */
+  readonly #headersVersion: number;
 
   constructor(connection: Connection) {
     this.#connection = connection;
-    this.#seen = connection.seen;
+    this.#headersVersion = connection.headersVersion;
     this.#timer = setTimeout(() => this.#checkIdle(), STREAM_IDLE_MS);
     connection
       .duplex((stream) => this.#attach(stream), this.#abort.signal)
@@ -54,7 +54,7 @@ class OpenStream {
 
   /** Whether it takes another shipment. One that a change has outdated ends once what it has is answered. */
   checkUsable(): boolean {
-    if (this.#usable && this.#seen !== this.#connection.seen) {
+    if (this.#usable && this.#headersVersion !== this.#connection.headersVersion) {
       this.#usable = false;
       this.#write();
     }
