@@ -4,6 +4,9 @@ import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { directImports } from './direct-imports.js';
+import { writeBundlerEntry } from './packaging/bundler-entry.js';
+import { buildCommonJs } from './packaging/commonjs.js';
+import { copyDeclarations } from './packaging/declarations.js';
 
 rmSync('dist', { recursive: true, force: true });
 execFileSync('tsc', ['--emitDeclarationOnly'], { stdio: 'inherit', shell: process.platform === 'win32' });
@@ -23,3 +26,8 @@ await build({
   plugins: [directImports],
   logLevel: 'warning',
 });
+
+// The same two entry points for other toolchains; "exports" in package.json says which gets what.
+await buildCommonJs(['core/index.ts', 'client/index.ts'], 'dist/cjs');
+copyDeclarations(['core/index', 'client/index'], 'dist/cjs');
+for (const folder of ['dist/core', 'dist/client']) writeBundlerEntry(folder, 'index.js');
