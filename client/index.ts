@@ -1,6 +1,7 @@
 // The public API of `rsad/client`. Every name here is a promise to users.
 
 export {
+  type Bytes,
   ERR_error_string,
   ERR_GET_LIB,
   ERR_GET_REASON,
@@ -71,6 +72,7 @@ export type { RsadClient } from './api/client.js';
 export { type ConnectOptions, connect } from './api/connect.js';
 export type { CsrOptions, JwtAlgorithm, PublicFormat, SignJwtOptions } from './api/document-methods.js';
 export type { RsaHandle } from './api/handle.js';
+export type { KeyFileOptions, KeyInput } from './api/key-input.js';
 export type {
   AdoptKeyOptions,
   CreateKeyOptions,

@@ -136,4 +136,5 @@ export {
   RSA_public_encrypt,
 } from './operations/raw.js';
 export { RSA_sign, RSA_sign_pss_mgf1, RSA_verify, RSA_verify_pss_mgf1 } from './operations/signatures.js';
+export type { Bytes } from './util/checks.js';
 export * from './util/constants.js';

@@ -3,7 +3,7 @@
 // scripts/direct-imports.ts.
 export { findEngine, listedEngines } from './engines/engine-list.js';
 export { defaultEngine, engineTable } from './engines/engine-table.js';
-export { ErrorQueue, errorQueue, fail } from './errors/error-queue.js';
+export { ErrorQueue, errorQueue } from './errors/error-queue.js';
 export { messageOf, quote, rsaError } from './errors/rsa-error.js';
 export * as der from './formats/asn1.js';
 export { encodeEncryptedPkcs8 } from './formats/encrypted-pkcs8.js';
@@ -50,6 +50,8 @@ export {
   preparePublicEncrypt,
 } from './operations/raw.js';
 export { prepareSign, prepareSignPss, prepareVerify, prepareVerifyPss } from './operations/signatures.js';
+export { bitLength, modInverse, product, toBigInt, toBytes } from './util/bignum.js';
+export { callIgnoringFailure, callSync, callUser, failureFrom } from './util/callbacks.js';
 export {
   asBignum,
   asBignums,
@@ -60,15 +62,18 @@ export {
   asInt,
   asPassphrase,
   asString,
+  checkKeyFileSize,
+  fail,
   invalid,
+  isRecord,
+  kindOf,
   MAX_EX_INDEX,
   orNull,
-} from './util/arguments.js';
-export { bitLength, modInverse, product, toBigInt, toBytes } from './util/bignum.js';
-export { callIgnoringFailure, callUser } from './util/callbacks.js';
+} from './util/checks.js';
 export * as constants from './util/constants.js';
 export { digestOf, HASHES, type Hash, signatureHash } from './util/hashes.js';
-export { checkKeyFileSize, MAX_TIMER_MS } from './util/limits.js';
+export { MAX_TIMER_MS } from './util/limits.js';
 export { CONFIRMING_ROUNDS, opensslTester, type PrimeTester, passesRound } from './util/miller-rabin.js';
+export { checkOptions, type KnownOptions } from './util/options.js';
 export { hasSmallFactor, isPrime } from './util/primes.js';
-export { decodeText } from './util/text.js';
+export { decodeText, encodingOf } from './util/text.js';

@@ -16,8 +16,9 @@ keys.CreateKey(key_service_pb2.CreateKeyRequest(name=name), metadata=auth, timeo
 
 with open(path, "rb") as file:
     digest = hashlib.sha256(file.read()).digest()
+# "PS256" would sign the same digest with PSS.
 request = operation_service_pb2.SignRequest(
-    key=common_pb2.KeyRef(name=name), hash=common_pb2.HASH_SHA256, digest=digest
+    key=common_pb2.KeyRef(name=name), algorithm="RS256", digest=digest
 )
 operations = operation_service_pb2_grpc.OperationServiceStub(channel)
 sys.stdout.buffer.write(operations.Sign(request, metadata=auth, timeout=10).signature)

@@ -1,5 +1,6 @@
 // The messages of operations go straight between protobufjs and their users. proto-loader would copy every
 // operation and result once more on each side, which costs about as much as encoding it.
+import { isUtf8 } from 'node:buffer';
 import type { MethodDefinition, ServiceDefinition } from '@grpc/proto-loader';
 import protobuf, { type IType } from 'protobufjs';
 
@@ -23,10 +24,22 @@ function rootOf(schema: Schema, names: string[]): protobuf.Root {
   return protobuf.Root.fromJSON({ nested });
 }
 
+/** protobufjs puts U+FFFD in place of bytes that are not UTF-8, and that would then be signed. */
+class StrictReader extends protobuf.BufferReader {
+  override string(): string {
+    const start = this.pos;
+    const text = super.string();
+    if (!text.includes('\ufffd')) return text;
+    this.pos = start;
+    if (!isUtf8(this.bytes())) throw new Error('a string is not UTF-8');
+    return text;
+  }
+}
+
 function codecOf(request: protobuf.Type, response: protobuf.Type): Codec {
   return {
     requestSerialize: (message) => request.encode(message).finish() as Buffer,
-    requestDeserialize: (bytes) => request.decode(bytes),
+    requestDeserialize: (bytes) => request.decode(new StrictReader(bytes)),
     responseSerialize: (message) => response.encode(message).finish() as Buffer,
     responseDeserialize: (bytes) => response.decode(bytes),
   };

@@ -94,7 +94,9 @@ export function adminMethods(calls: Calls) {
      * @throws RSAD_R_UNAUTHENTICATED once that is revoked or has expired.
      */
     whoAmI(options?: CallOptions): Promise<PrincipalInfo> {
-      return calls.run(async () => toPrincipal((await calls.connection.unary('WhoAmI', {}, options)).principal));
+      return calls.run('whoAmI', options, async () =>
+        toPrincipal((await calls.connection.unary('WhoAmI', {}, options)).principal),
+      );
     },
 
     /**
@@ -106,7 +108,7 @@ export function adminMethods(calls: Calls) {
      * ```
      */
     createToken(name: string, options: PrincipalOptions = {}): Promise<PrincipalInfo & { token: string }> {
-      return calls.run(async () => {
+      return calls.run('createToken', options, async () => {
         const { principal, token } = await createPrincipal(name, '', options);
         return { ...toPrincipal(principal), token };
       });
@@ -117,7 +119,7 @@ export function adminMethods(calls: Calls) {
      * @throws RSAD_R_PRINCIPAL_EXISTS, RSAD_R_INVALID_NAME, RSAD_R_PERMISSION_DENIED without the `admin` grant.
      */
     allowCertificate(name: string, identity: string, options: PrincipalOptions = {}): Promise<PrincipalInfo> {
-      return calls.run(async () => {
+      return calls.run('allowCertificate', options, async () => {
         if (wire.string(identity, 'identity') === '') invalid('identity', 'a SPIFFE URI or a DNS name');
         return toPrincipal((await createPrincipal(name, identity, options)).principal);
       });
@@ -128,7 +130,7 @@ export function adminMethods(calls: Calls) {
      * @throws RSAD_R_PERMISSION_DENIED without the `admin` grant.
      */
     listTokens(options: PageOptions = {}): Promise<{ tokens: PrincipalInfo[]; nextPageToken: string | null }> {
-      return calls.run(async () => {
+      return calls.run('listTokens', options, async () => {
         const { principals, nextPageToken } = await calls.connection.unary(
           'ListPrincipals',
           pageToWire(options),
@@ -144,6 +146,8 @@ export function adminMethods(calls: Calls) {
      */
     revokeToken(name: string, options?: CallOptions): Promise<void> {
       return calls.run(
+        'revokeToken',
+        options,
         async () =>
           void (await calls.connection.unary('RevokePrincipal', { name: wire.string(name, 'name') }, options)),
       );
@@ -154,7 +158,7 @@ export function adminMethods(calls: Calls) {
      * @throws RSAD_R_PERMISSION_DENIED without the `admin` grant.
      */
     listAuditEvents(options: PageOptions = {}): Promise<{ events: AuditEvent[]; nextPageToken: string | null }> {
-      return calls.run(async () => {
+      return calls.run('listAuditEvents', options, async () => {
         const reply = await calls.connection.unary('ListAuditEvents', pageToWire(options), options);
         const events = reply.events.map(({ sequence, time, principal, action, key, keyVersion, details }) => ({
           sequence,
@@ -174,7 +178,7 @@ export function adminMethods(calls: Calls) {
      * @throws RSAD_R_PERMISSION_DENIED without the `admin` grant.
      */
     verifyAudit(options: CallOptions & { earlierHead?: string } = {}): Promise<AuditVerdict> {
-      return calls.run(async () => {
+      return calls.run('verifyAudit', options, async () => {
         const request = { earlierHead: optional(wire.string, options.earlierHead, 'earlierHead') };
         const { intact, events, head, problem } = await calls.connection.unary('VerifyAudit', request, options);
         return { intact, events, head, problem: problem || null };
@@ -189,7 +193,7 @@ export function adminMethods(calls: Calls) {
       engine: string,
       options: CallOptions & { minAgeSeconds?: number; destroy?: boolean } = {},
     ): Promise<{ reference: string; createdAt: Date }[]> {
-      return calls.run(async () => {
+      return calls.run('findOrphans', options, async () => {
         const request = {
           engine: wire.engine(engine, 'engine'),
           minAgeSeconds: wrapped(optional(wire.count, options.minAgeSeconds, 'minAgeSeconds')),
@@ -206,7 +210,7 @@ export function adminMethods(calls: Calls) {
      * @throws RSAD_R_PERMISSION_DENIED without the `admin` grant.
      */
     backup(write: (data: Buffer) => unknown, options?: CallOptions): Promise<{ externalKeys: string[] }> {
-      return calls.run(async () => {
+      return calls.run('backup', options, async () => {
         const externalKeys: string[] = [];
         const receive = (part: ReceivedResponse<'Backup'>): unknown => {
           externalKeys.push(...part.externalKeys);

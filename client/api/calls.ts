@@ -1,5 +1,13 @@
 import { RsaError } from '../../core/index.js';
-import { asFunction, callUser, ErrorQueue, orNull } from '../../core/internal.js';
+import {
+  asFunction,
+  callSync,
+  checkOptions,
+  ErrorQueue,
+  failureFrom,
+  type KnownOptions,
+  orNull,
+} from '../../core/internal.js';
 import type { Operation } from '../../proto/generated/messages.js';
 import type { Request } from '../../proto/index.js';
 import type { CallOptions, Connection } from '../transport/connection.js';
@@ -8,6 +16,7 @@ import type { Result, TransportName } from '../transport/transports.js';
 import { CallerStacks } from './caller-stacks.js';
 import { Catalog } from './catalog.js';
 import { Leases } from './leases.js';
+import { COMMON_OPTIONS, METHOD_OPTIONS, type MethodName } from './options.js';
 
 /** The last argument of a method that signs, verifies, encrypts or decrypts. */
 export interface OperationOptions extends CallOptions {
@@ -36,9 +45,17 @@ export class Calls {
     this.#merger = new Merger(connection, transport);
   }
 
-  /** Runs a method's body, so that a bad argument rejects like any failure. */
-  async run<T>(body: () => Promise<T>): Promise<T> {
+  /** Refuses or warns of the options that a method does not know. */
+  checkOptions(method: string, options: unknown, known: KnownOptions): void {
+    // A method with no options of its own may be given to Array's map, which passes an index.
+    if (typeof options === 'number' && known.names.size === COMMON_OPTIONS.length) return;
+    checkOptions(method, options, known);
+  }
+
+  /** Checks a method's options and runs its body, so that a bad argument rejects like any failure. */
+  async run<T>(method: MethodName, options: unknown, body: () => Promise<T>): Promise<T> {
     try {
+      this.checkOptions(method, options, METHOD_OPTIONS[method]);
       return await body();
     } catch (error) {
       throw this.failed(error);
@@ -77,10 +94,13 @@ export class Calls {
         revision = message.revision;
         return;
       }
-      callUser(
-        () => 'the progress callback',
-        () => void report?.(message.stage, message.n),
-      );
+      try {
+        callSync(() => void report?.(message.stage, message.n));
+      } catch (thrown) {
+        throw thrown instanceof RsaError
+          ? thrown
+          : failureFrom('RSAD_R_METHOD_FAILED', 'the progress callback', thrown);
+      }
     };
     await this.connection.download('GenerateKey', { ...request, sparseProgress: !report }, receive, options);
     return { revision };

@@ -1,10 +1,11 @@
 import { RsaError } from '../../core/index.js';
 import { invalid } from '../../core/internal.js';
-import type { KeyRef } from '../../proto/generated/messages.js';
 import { Encoding } from '../../proto/generated/messages.js';
+import type { Request } from '../../proto/index.js';
 import type { CallOptions } from '../transport/connection.js';
 import type { Calls, OperationOptions } from './calls.js';
 import { keyRef, type RsaHandle } from './handle.js';
+import { claimsText, headerText } from './json.js';
 import { optional, stringsToWire } from './key-types.js';
 import * as wire from './wire.js';
 
@@ -14,6 +15,9 @@ const PUBLIC_FORMATS: Record<PublicFormat, Encoding> = {
   jwk: Encoding.ENCODING_JWK,
   openssh: Encoding.ENCODING_OPENSSH,
 };
+
+/** A JWT with a longer header travels alone, so that a full batch always fits in one message. */
+const MAX_MERGED_HEADER_BYTES = 1024;
 
 /** SubjectPublicKeyInfo as PEM or DER, a JSON Web Key, or a line for authorized_keys. */
 export type PublicFormat = 'pem' | 'der' | 'jwk' | 'openssh';
@@ -26,49 +30,47 @@ export interface SignJwtOptions extends OperationOptions {
   alg?: JwtAlgorithm;
   /** The header's `typ`. By default, JWT. */
   typ?: string;
-  /** Adds `iat`, and an `exp` this long after it. */
+  /**
+   * More header parameters, such as `kid`, `x5t` or `x5c`, as an object or its JSON. Those that change how a JWT is
+   * checked are refused: `alg`, `crit`, `b64`, `enc`, `zip`, `jku`, `x5u`, and a `jwk` of another key.
+   */
+  header?: object | string;
+  /** Adds an `exp` this long after `iat`, which is now unless the claims have one. */
   expiresInSeconds?: number;
 }
 
 /** Whom a certificate request is for. */
 export interface CsrOptions extends OperationOptions {
-  /** Such as '/O=Example/CN=example.com'. */
+  /** Such as '/O=Example/CN=example.com' or 'CN=example.com,O=Example'. An attribute may be given by OID. */
   subject: string;
   /** Such as 'DNS:example.com'; also IP:, URI: and email:. */
   altNames?: readonly string[];
-}
-
-function refOf(key: RsaHandle | string): KeyRef {
-  return typeof key === 'string' ? { name: key } : keyRef(key);
+  /** Any of digitalSignature, nonRepudiation, keyEncipherment, dataEncipherment, keyCertSign and cRLSign. */
+  keyUsages?: readonly string[];
+  /** OIDs, or any of serverAuth, clientAuth, codeSigning, emailProtection, timeStamping and OCSPSigning. */
+  extendedKeyUsages?: readonly string[];
 }
 
 function isUnknownOperation(error: unknown): boolean {
   return error instanceof RsaError && error.message.endsWith('of a kind that this server does not know');
 }
 
-function claimsText(claims: object | string, expiresInSeconds: number | undefined): string {
-  if (typeof claims !== 'string' && (typeof claims !== 'object' || claims === null || Array.isArray(claims))) {
-    invalid('claims', 'an object');
-  }
-  try {
-    const text = typeof claims === 'string' ? claims.trim() : JSON.stringify(claims);
-    if (expiresInSeconds === undefined || !text.startsWith('{')) return text;
-    const iat = Math.floor(Date.now() / 1000);
-    const parsed = JSON.parse(text);
-    if (!('iat' in parsed || 'exp' in parsed)) {
-      // Spliced in as text, since parsing would round a 64-bit id.
-      return `${text.slice(0, -1)}${Object.keys(parsed).length ? ',' : ''}"iat":${iat},"exp":${iat + expiresInSeconds}}`;
-    }
-  } catch {
-    invalid('claims', 'a JSON object');
-  }
-  invalid('claims', 'without iat and exp when an expiry is also given');
+/** An older server drops a header that it was given. A newer one ends the JWT's header with that very text. */
+function checkHeader(jwt: string, header: string): void {
+  const signed = Buffer.from(jwt.slice(0, jwt.indexOf('.')), 'base64url').toString();
+  if (!signed.endsWith(`,${header.slice(1)}`)) wire.serverTooOld("sign a JWT with the caller's header");
 }
 
 /** Keys as files, and documents signed whole. Each method takes a handle or a key's name. */
 export function documentMethods(calls: Calls) {
   /** False once an older server has shown that it takes JWTs only as calls of their own. */
   let mergesJwts = true;
+
+  async function signJwtAlone(request: Request<'SignJwt'>, options: OperationOptions): Promise<string> {
+    const { token, keyVersion } = await calls.connection.unary('SignJwt', request, options);
+    options.onKeyVersion?.(keyVersion);
+    return token;
+  }
 
   return {
     /**
@@ -79,13 +81,13 @@ export function documentMethods(calls: Calls) {
       key: RsaHandle | string,
       options: CallOptions & { format?: PublicFormat } = {},
     ): Promise<{ data: Buffer; fingerprint: string; version: number }> {
-      return calls.run(async () => {
+      return calls.run('getPublicKey', options, async () => {
         const { format = 'pem' } = options;
         if (!Object.hasOwn(PUBLIC_FORMATS, format))
           invalid('format', `one of ${Object.keys(PUBLIC_FORMATS).join(', ')}`);
         const reply = await calls.connection.unary(
           'EncodePublicKey',
-          { key: refOf(key), encoding: PUBLIC_FORMATS[format] },
+          { key: keyRef(key), encoding: PUBLIC_FORMATS[format] },
           options,
         );
         return { data: wire.toBuffer(reply.data), fingerprint: reply.fingerprint, version: reply.keyVersion };
@@ -100,11 +102,11 @@ export function documentMethods(calls: Calls) {
       key: RsaHandle | string,
       options: CallOptions & { passphrase?: string | Uint8Array; unencrypted?: boolean } = {},
     ): Promise<Buffer> {
-      return calls.run(async () => {
+      return calls.run('exportKey', options, async () => {
         const encoding =
           options.unencrypted === true ? Encoding.ENCODING_PKCS8_PEM : Encoding.ENCODING_ENCRYPTED_PKCS8_PEM;
         const request = {
-          key: refOf(key),
+          key: keyRef(key),
           encoding,
           passphrase: optional(wire.text, options.passphrase, 'passphrase'),
         };
@@ -113,8 +115,8 @@ export function documentMethods(calls: Calls) {
     },
 
     /**
-     * A compact JSON Web Token whose `kid` names the version that signed. `claims` is an object or its JSON.
-     * @throws ERR_R_PASSED_INVALID_ARGUMENT for claims that are not a JSON object, RSAD_R_USAGE_NOT_ALLOWED without the
+     * A compact JSON Web Token whose `kid`, by default, names the version that signed. `claims` is an object or its JSON.
+     * @throws ERR_R_PASSED_INVALID_ARGUMENT for claims that JSON cannot carry or a refused header, RSAD_R_USAGE_NOT_ALLOWED without the
      * `sign` usage.
      * @example
      * ```ts
@@ -123,23 +125,26 @@ export function documentMethods(calls: Calls) {
      * ```
      */
     signJwt(key: RsaHandle | string, claims: object | string, options: SignJwtOptions = {}): Promise<string> {
-      return calls.run(async () => {
+      return calls.run('signJwt', options, async () => {
         const request = {
-          key: refOf(key),
+          key: keyRef(key),
           claims: claimsText(claims, optional(wire.count, options.expiresInSeconds, 'expiresInSeconds')),
           algorithm: optional(wire.string, options.alg, 'alg'),
           type: optional(wire.string, options.typ, 'typ'),
+          header: optional(headerText, options.header, 'header'),
         };
-        if (mergesJwts) {
+        const { header } = request;
+        let token: string | undefined;
+        if (mergesJwts && (!header || Buffer.byteLength(header) <= MAX_MERGED_HEADER_BYTES)) {
           try {
-            return calls.received(await calls.operate({ signJwt: request }, options), options).token;
+            token = calls.received(await calls.operate({ signJwt: request }, options), options).token;
           } catch (error) {
             if (!isUnknownOperation(error)) throw error;
             mergesJwts = false;
           }
         }
-        const { token, keyVersion } = await calls.connection.unary('SignJwt', request, options);
-        options.onKeyVersion?.(keyVersion);
+        token ??= await signJwtAlone(request, options);
+        if (header) checkHeader(token, header);
         return token;
       });
     },
@@ -155,10 +160,18 @@ export function documentMethods(calls: Calls) {
      * ```
      */
     createCsr(key: RsaHandle | string, options: CsrOptions): Promise<string> {
-      return calls.run(async () => {
+      return calls.run('createCsr', options, async () => {
         const subject = wire.string(options?.subject, 'subject');
-        const request = { key: refOf(key), subject, altNames: optional(stringsToWire, options.altNames, 'altNames') };
-        const { pem, keyVersion } = await calls.connection.unary('CreateCsr', request, options);
+        const request = {
+          key: keyRef(key),
+          subject,
+          altNames: optional(stringsToWire, options.altNames, 'altNames'),
+          keyUsages: optional(stringsToWire, options.keyUsages, 'keyUsages'),
+          extendedKeyUsages: optional(stringsToWire, options.extendedKeyUsages, 'extendedKeyUsages'),
+        };
+        const { pem, keyVersion, hasUsages } = await calls.connection.unary('CreateCsr', request, options);
+        const wantsUsages = request.keyUsages?.length || request.extendedKeyUsages?.length;
+        if (wantsUsages && !hasUsages) wire.serverTooOld('put key usages in a certificate request');
         options.onKeyVersion?.(keyVersion);
         return pem;
       });

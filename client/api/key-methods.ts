@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { checkKeyFileSize } from '../../core/internal.js';
+import { checkOptions, invalid } from '../../core/internal.js';
 import type { Key__Output } from '../../proto/generated/messages.js';
 import type { Request } from '../../proto/index.js';
 import type { Usage } from '../../proto/values.js';
 import type { CallOptions } from '../transport/connection.js';
 import type { Calls } from './calls.js';
 import { RsaHandle } from './handle.js';
+import { type KeyFileOptions, type KeyInput, sendKeyFile } from './key-input.js';
 import {
   type KeyInfo,
   type KeySettings,
@@ -21,6 +22,7 @@ import {
   usagesToWire,
   wrapped,
 } from './key-types.js';
+import { KEY_CHANGES, type MethodName } from './options.js';
 import * as wire from './wire.js';
 
 /** For a change that is safe to send again. */
@@ -38,10 +40,7 @@ export interface CreateKeyOptions extends KeySettings, RepeatableOptions {
 }
 
 /** How to open a key file, and the settings of the key. */
-export interface ImportKeyOptions extends AdoptKeyOptions {
-  /** For an encrypted file. */
-  passphrase?: string | Uint8Array | null;
-}
+export interface ImportKeyOptions extends AdoptKeyOptions, KeyFileOptions {}
 
 /** What `adoptKey` takes. */
 export interface AdoptKeyOptions extends KeySettings, RepeatableOptions {
@@ -69,6 +68,18 @@ function requestId(options: RepeatableOptions): string {
   return optional(wire.string, options.requestId, 'requestId') || randomUUID();
 }
 
+function changesToWire(changes: KeyChanges): Request<'UpdateKey'> {
+  checkOptions("updateKey's changes", changes ?? invalid('changes', 'an object'), KEY_CHANGES);
+  return {
+    setLabels: optional(labelsToWire, changes.labels, 'labels'),
+    removeLabels: optional(stringsToWire, changes.removeLabels, 'removeLabels'),
+    jwks: wrapped(optional(wire.boolean, changes.jwks, 'jwks')),
+    rotationPeriodSeconds: wrapped(optional(wire.count, changes.rotationPeriodSeconds, 'rotationPeriodSeconds')),
+    exportable: wrapped(optional(wire.boolean, changes.exportable, 'exportable')),
+    usages: optional(usagesToWire, changes.usages, 'usages'),
+  };
+}
+
 function handleOf({ key }: { key: Key__Output | null }): RsaHandle {
   return new RsaHandle(wire.present(wire.present(key).ref));
 }
@@ -78,13 +89,20 @@ export function keyMethods(calls: Calls) {
   function onKey<
     N extends 'GetKey' | 'UpdateKey' | 'RotateKey' | 'DisableKey' | 'EnableKey' | 'DeleteKey' | 'RestoreKey',
   >(
+    method: MethodName,
     rpc: N,
     name: string,
-    options: (CallOptions & { safe?: boolean }) | undefined,
+    options: CallOptions | undefined,
     fields: () => Request<N> = () => ({}),
   ): Promise<KeyInfo> {
-    return calls.run(async () => {
-      const { key } = await calls.connection.unary(rpc, { name: wire.string(name, 'name'), ...fields() }, options);
+    return calls.run(method, options, async () => {
+      const request = { name: wire.string(name, 'name'), ...fields() };
+      // A request id makes a repeat harmless.
+      const { key } = await calls.connection.unary(
+        rpc,
+        request,
+        'requestId' in request ? { ...options, safe: true } : options,
+      );
       return toKeyInfo(key);
     });
   }
@@ -102,7 +120,7 @@ export function keyMethods(calls: Calls) {
      * ```
      */
     createKey(name: string, options: CreateKeyOptions = {}): Promise<RsaHandle> {
-      return calls.run(async () => {
+      return calls.run('createKey', options, async () => {
         const request = {
           name: wire.string(name, 'name'),
           // On the wire 0 means the default, so send something that is refused.
@@ -126,19 +144,31 @@ export function keyMethods(calls: Calls) {
      * key.name; // 'partner'
      * ```
      */
-    importKey(name: string, bytes: Uint8Array | string, options: ImportKeyOptions = {}): Promise<RsaHandle> {
-      return calls.run(async () => {
+    importKey(name: string, key: KeyInput, options: ImportKeyOptions = {}): Promise<RsaHandle> {
+      return calls.run('importKey', options, async () => {
         const request = {
           name: wire.string(name, 'name'),
-          data: wire.text(bytes, 'bytes'),
-          passphrase: optional(wire.text, options.passphrase, 'passphrase'),
           allowWeak: optional(wire.boolean, options.allowWeak, 'allowWeak'),
           settings: settingsToWire(options),
           requestId: requestId(options),
         };
-        checkKeyFileSize(request.data);
-        return handleOf(await calls.connection.unary('ImportKey', request, { ...options, safe: true }));
+        return sendKeyFile(key, options, async (file) =>
+          handleOf(await calls.connection.unary('ImportKey', { ...request, ...file }, { ...options, safe: true })),
+        );
       });
+    },
+
+    /**
+     * Reads a key in any supported format into a scratch key.
+     * @throws PEM_R_BAD_PASSWORD_READ or PEM_R_BAD_DECRYPT for a missing or wrong passphrase, RSAD_R_NOT_AN_RSA_KEY,
+     * RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the limit on scratch keys.
+     */
+    readKey(key: KeyInput, options?: KeyFileOptions): Promise<RsaHandle> {
+      return calls.run('readKey', options, () =>
+        sendKeyFile(key, options, async (file) =>
+          calls.leases.adopt(await calls.connection.unary('DecodeKey', file, options)),
+        ),
+      );
     },
 
     /**
@@ -146,7 +176,7 @@ export function keyMethods(calls: Calls) {
      * @throws RSAD_R_KEY_EXISTS, RSAD_R_INVALID_NAME, RSAD_R_PERMISSION_DENIED without the `admin` grant.
      */
     adoptKey(name: string, uri: string, options: AdoptKeyOptions = {}): Promise<RsaHandle> {
-      return calls.run(async () => {
+      return calls.run('adoptKey', options, async () => {
         const request = {
           name: wire.string(name, 'name'),
           uri: wire.string(uri, 'uri'),
@@ -163,7 +193,7 @@ export function keyMethods(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_FOUND, RSAD_R_VERSION_NOT_FOUND.
      */
     openKey(name: string, options: CallOptions & { version?: number | null } = {}): Promise<RsaHandle> {
-      return calls.run(async () => {
+      return calls.run('openKey', options, async () => {
         const request = { name: wire.string(name, 'name'), version: optional(wire.count, options.version, 'version') };
         return handleOf(await calls.connection.unary('GetKey', request, options));
       });
@@ -174,7 +204,7 @@ export function keyMethods(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_FOUND.
      */
     getKey(name: string, options?: CallOptions): Promise<KeyInfo> {
-      return onKey('GetKey', name, options);
+      return onKey('getKey', 'GetKey', name, options);
     },
 
     /**
@@ -185,7 +215,7 @@ export function keyMethods(calls: Calls) {
     listKeys(
       options: PageOptions & { prefix?: string; labels?: Record<string, string> } = {},
     ): Promise<{ keys: KeyInfo[]; nextPageToken: string | null }> {
-      return calls.run(async () => {
+      return calls.run('listKeys', options, async () => {
         const filter = {
           prefix: optional(wire.string, options.prefix, 'prefix'),
           labels: optional(labelsToWire, options.labels, 'labels'),
@@ -207,7 +237,7 @@ export function keyMethods(calls: Calls) {
       name: string,
       options: PageOptions = {},
     ): Promise<{ versions: KeyVersionInfo[]; nextPageToken: string | null }> {
-      return calls.run(async () => {
+      return calls.run('listKeyVersions', options, async () => {
         const request = { name: wire.string(name, 'name'), ...pageToWire(options) };
         const { versions, nextPageToken } = await calls.connection.unary('ListKeyVersions', request, options);
         return { versions: versions.map(toVersionInfo), nextPageToken: nextPageToken || null };
@@ -219,14 +249,7 @@ export function keyMethods(calls: Calls) {
      * @throws RSAD_R_CHANGE_NOT_ALLOWED for more usages or exportability, RSAD_R_KEY_NOT_FOUND.
      */
     updateKey(name: string, changes: KeyChanges, options?: CallOptions): Promise<KeyInfo> {
-      return onKey('UpdateKey', name, options, () => ({
-        setLabels: optional(labelsToWire, changes.labels, 'labels'),
-        removeLabels: optional(stringsToWire, changes.removeLabels, 'removeLabels'),
-        jwks: wrapped(optional(wire.boolean, changes.jwks, 'jwks')),
-        rotationPeriodSeconds: wrapped(optional(wire.count, changes.rotationPeriodSeconds, 'rotationPeriodSeconds')),
-        exportable: wrapped(optional(wire.boolean, changes.exportable, 'exportable')),
-        usages: optional(usagesToWire, changes.usages, 'usages'),
-      }));
+      return onKey('updateKey', 'UpdateKey', name, options, () => changesToWire(changes));
     },
 
     /**
@@ -240,7 +263,7 @@ export function keyMethods(calls: Calls) {
      * ```
      */
     rotateKey(name: string, options: RepeatableOptions & { staged?: boolean } = {}): Promise<KeyInfo> {
-      return onKey('RotateKey', name, { ...options, safe: true }, () => ({
+      return onKey('rotateKey', 'RotateKey', name, options, () => ({
         staged: optional(wire.boolean, options.staged, 'staged'),
         requestId: requestId(options),
       }));
@@ -255,7 +278,7 @@ export function keyMethods(calls: Calls) {
       version: number,
       options: CallOptions & { undo?: boolean } = {},
     ): Promise<KeyVersionInfo> {
-      return calls.run(async () => {
+      return calls.run('retireKeyVersion', options, async () => {
         const undo = optional(wire.boolean, options.undo, 'undo');
         const request = { name: wire.string(name, 'name'), version: wire.count(version, 'version'), undo };
         return toVersionInfo((await calls.connection.unary('RetireKeyVersion', request, options)).version);
@@ -267,7 +290,7 @@ export function keyMethods(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_FOUND.
      */
     disableKey(name: string, options?: CallOptions): Promise<KeyInfo> {
-      return onKey('DisableKey', name, options);
+      return onKey('disableKey', 'DisableKey', name, options);
     },
 
     /**
@@ -275,7 +298,7 @@ export function keyMethods(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_FOUND.
      */
     enableKey(name: string, options?: CallOptions): Promise<KeyInfo> {
-      return onKey('EnableKey', name, options);
+      return onKey('enableKey', 'EnableKey', name, options);
     },
 
     /**
@@ -283,7 +306,7 @@ export function keyMethods(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_FOUND.
      */
     deleteKey(name: string, options: CallOptions & { waitSeconds?: number } = {}): Promise<KeyInfo> {
-      return onKey('DeleteKey', name, options, () => ({
+      return onKey('deleteKey', 'DeleteKey', name, options, () => ({
         waitSeconds: wrapped(optional(wire.count, options.waitSeconds, 'waitSeconds')),
       }));
     },
@@ -293,7 +316,7 @@ export function keyMethods(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_FOUND.
      */
     restoreKey(name: string, options?: CallOptions): Promise<KeyInfo> {
-      return onKey('RestoreKey', name, options);
+      return onKey('restoreKey', 'RestoreKey', name, options);
     },
   };
 }

@@ -1,5 +1,5 @@
 // What the methods for named keys take and give, and its conversion to and from messages.
-import { invalid, orNull } from '../../core/internal.js';
+import { invalid, isRecord, orNull } from '../../core/internal.js';
 import type {
   Key__Output,
   KeySettings as KeySettingsMessage,
@@ -115,14 +115,14 @@ export function usagesToWire(value: unknown, name: string): (1 | 2 | 3)[] {
 }
 
 export function labelsToWire(value: unknown, name: string): Record<string, string> {
-  if (typeof value !== 'object' || Array.isArray(value)) invalid(name, 'an object of strings');
-  for (const text of Object.values(value as object)) wire.string(text, `each of ${name}`);
+  if (!isRecord(value)) invalid(name, 'a plain object of strings');
+  for (const text of Object.entries(value).flat()) wire.string(text, `each of ${name}`);
   return value as Record<string, string>;
 }
 
 export function stringsToWire(value: unknown, name: string): string[] {
   if (!Array.isArray(value)) invalid(name, 'an array of strings');
-  return value.map((text) => wire.string(text, `each of ${name}`));
+  return Array.from(value, (text) => wire.string(text, `each of ${name}`));
 }
 
 export function settingsToWire(settings: KeySettings): KeySettingsMessage {

@@ -16,7 +16,7 @@ export class Leases {
 
   adopt({ key, leaseSeconds }: ReceivedResponse<'NewRsa'>): RsaHandle {
     const ref = present(key);
-    const handle = new RsaHandle(ref);
+    const handle = new RsaHandle(ref, (freed) => this.#connection.unary('Free', { key: freed }));
     this.#handles.set(ref.id, new WeakRef(handle));
     this.#seconds = leaseSeconds;
     this.#schedule();

@@ -9,14 +9,23 @@ import type { Calls } from './calls.js';
 
 /** The methods that need no server. */
 export function localMethods(calls: Calls) {
+  function close(): void {
+    calls.leases.stop();
+    calls.connection.close();
+  }
+
   return {
     /**
      * Closes the connection. Fails the calls that are under way. Scratch keys that were not freed last until their lease
      * ends. It never fails.
      */
     async close(): Promise<void> {
-      calls.leases.stop();
-      calls.connection.close();
+      close();
+    },
+
+    /** For `await using`: the same as `close`. It never fails. */
+    async [Symbol.asyncDispose](): Promise<void> {
+      close();
     },
 
     /** Removes and returns the oldest error on this client's queue, or 0. It needs no server, and never fails. */

@@ -14,7 +14,18 @@ import {
   toBytes,
 } from '../../core/internal.js';
 
-export { asFlags as flags, asInt as int, asString as string };
+export { asFlags as flags, asInt as int };
+
+/** Half of a surrogate pair has no UTF-8, and would travel as U+FFFD. */
+export function string(value: unknown, name: string): string {
+  const text = asString(value, name);
+  return /\p{Surrogate}/u.test(text) ? invalid(name, 'well-formed Unicode, with no lone surrogate') : text;
+}
+
+/** For a reply which shows that the server did not know a field. */
+export function serverTooOld(task: string): never {
+  fail('RSAD_R_UNIMPLEMENTED', `the server is too old to ${task}; upgrade it`);
+}
 
 export function isNull(value: unknown): value is null | undefined {
   return value === null || value === undefined;

@@ -1,45 +1,27 @@
 // Written by `npm run generate`. Do not edit.
 
+import type { Bytes } from '../../core/index.js';
 import type { Calls, OperationOptions, ProgressCallback } from '../api/calls.js';
 import type { EngineHandle, MethodHandle } from '../api/catalog.js';
 import { keyRef, type RsaHandle, release, retain, revise } from '../api/handle.js';
+import { callOptions, operationOptions } from '../api/options.js';
 import * as wire from '../api/wire.js';
 import type { CallOptions } from '../transport/connection.js';
+
+const CALL_OPTIONS = callOptions();
+const OPERATION_OPTIONS = operationOptions();
+const OAEP_OPTIONS = operationOptions('md', 'mgf1Md', 'label');
 
 /** OpenSSL's functions, as async methods. */
 export function cFunctions(calls: Calls) {
   return {
     /**
-     * Reads a key in any supported format into a scratch key.
-     * @throws PEM_R_BAD_PASSWORD_READ or PEM_R_BAD_DECRYPT for a missing or wrong passphrase,
-     * RSAD_R_NOT_AN_RSA_KEY, RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the limit on
-     * scratch keys.
-     */
-    async readKey(
-      bytes: Uint8Array | string,
-      options?: CallOptions & { passphrase?: Uint8Array | string | null },
-    ): Promise<RsaHandle> {
-      try {
-        const reply = await calls.connection.unary(
-          'DecodeKey',
-          {
-            data: wire.text(bytes, 'bytes'),
-            passphrase: wire.isNull(options?.passphrase) ? undefined : wire.text(options?.passphrase, 'passphrase'),
-          },
-          options,
-        );
-        return calls.leases.adopt(reply);
-      } catch (error) {
-        throw calls.failed(error);
-      }
-    },
-
-    /**
      * Reads a private key from PKCS #1 or unencrypted PKCS #8 DER, into a scratch key.
      * @throws RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the limit on scratch keys.
      */
-    async d2i_RSAPrivateKey(der: Uint8Array | string, options?: CallOptions): Promise<RsaHandle> {
+    async d2i_RSAPrivateKey(der: Bytes | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('d2i_RSAPrivateKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('DecodeKey', { data: wire.text(der, 'der'), encoding: 1 }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -51,8 +33,9 @@ export function cFunctions(calls: Calls) {
      * Reads a public key from PKCS #1 DER, into a scratch key.
      * @throws RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the limit on scratch keys.
      */
-    async d2i_RSAPublicKey(der: Uint8Array | string, options?: CallOptions): Promise<RsaHandle> {
+    async d2i_RSAPublicKey(der: Bytes | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('d2i_RSAPublicKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('DecodeKey', { data: wire.text(der, 'der'), encoding: 3 }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -64,8 +47,9 @@ export function cFunctions(calls: Calls) {
      * Reads a public key from SubjectPublicKeyInfo DER, into a scratch key.
      * @throws RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the limit on scratch keys.
      */
-    async d2i_RSA_PUBKEY(der: Uint8Array | string, options?: CallOptions): Promise<RsaHandle> {
+    async d2i_RSA_PUBKEY(der: Bytes | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('d2i_RSA_PUBKEY', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('DecodeKey', { data: wire.text(der, 'der'), encoding: 5 }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -79,11 +63,12 @@ export function cFunctions(calls: Calls) {
      * RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the limit on scratch keys.
      */
     async PEM_read_bio_RSAPrivateKey(
-      pem: Uint8Array | string,
-      passphrase: Uint8Array | string | null = null,
+      pem: Bytes | string,
+      passphrase: Bytes | string | null = null,
       options?: CallOptions,
     ): Promise<RsaHandle> {
       try {
+        calls.checkOptions('PEM_read_bio_RSAPrivateKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'DecodeKey',
           {
@@ -105,11 +90,12 @@ export function cFunctions(calls: Calls) {
      * RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the limit on scratch keys.
      */
     async PEM_read_RSAPrivateKey(
-      pem: Uint8Array | string,
-      passphrase: Uint8Array | string | null = null,
+      pem: Bytes | string,
+      passphrase: Bytes | string | null = null,
       options?: CallOptions,
     ): Promise<RsaHandle> {
       try {
+        calls.checkOptions('PEM_read_RSAPrivateKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'DecodeKey',
           {
@@ -130,8 +116,9 @@ export function cFunctions(calls: Calls) {
      * @throws PEM_R_NO_START_LINE, RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the
      * limit on scratch keys.
      */
-    async PEM_read_bio_RSAPublicKey(pem: Uint8Array | string, options?: CallOptions): Promise<RsaHandle> {
+    async PEM_read_bio_RSAPublicKey(pem: Bytes | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('PEM_read_bio_RSAPublicKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('DecodeKey', { data: wire.text(pem, 'pem'), encoding: 4 }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -144,8 +131,9 @@ export function cFunctions(calls: Calls) {
      * @throws PEM_R_NO_START_LINE, RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the
      * limit on scratch keys.
      */
-    async PEM_read_RSAPublicKey(pem: Uint8Array | string, options?: CallOptions): Promise<RsaHandle> {
+    async PEM_read_RSAPublicKey(pem: Bytes | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('PEM_read_RSAPublicKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('DecodeKey', { data: wire.text(pem, 'pem'), encoding: 4 }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -158,8 +146,9 @@ export function cFunctions(calls: Calls) {
      * @throws PEM_R_NO_START_LINE, RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the
      * limit on scratch keys.
      */
-    async PEM_read_bio_RSA_PUBKEY(pem: Uint8Array | string, options?: CallOptions): Promise<RsaHandle> {
+    async PEM_read_bio_RSA_PUBKEY(pem: Bytes | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('PEM_read_bio_RSA_PUBKEY', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('DecodeKey', { data: wire.text(pem, 'pem'), encoding: 6 }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -172,8 +161,9 @@ export function cFunctions(calls: Calls) {
      * @throws PEM_R_NO_START_LINE, RSAD_R_BAD_KEY_FILE, RSAD_R_INPUT_TOO_LARGE, RSAD_R_QUOTA_EXCEEDED past the
      * limit on scratch keys.
      */
-    async PEM_read_RSA_PUBKEY(pem: Uint8Array | string, options?: CallOptions): Promise<RsaHandle> {
+    async PEM_read_RSA_PUBKEY(pem: Bytes | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('PEM_read_RSA_PUBKEY', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('DecodeKey', { data: wire.text(pem, 'pem'), encoding: 6 }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -185,8 +175,9 @@ export function cFunctions(calls: Calls) {
      * Writes the public half as PKCS #1 DER.
      * @throws RSA_R_VALUE_MISSING for an empty key.
      */
-    async i2d_RSAPublicKey(rsa: RsaHandle, options?: CallOptions): Promise<Buffer> {
+    async i2d_RSAPublicKey(rsa: RsaHandle | string, options?: CallOptions): Promise<Buffer> {
       try {
+        calls.checkOptions('i2d_RSAPublicKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('EncodePublicKey', { key: keyRef(rsa), encoding: 3 }, options);
         return wire.toBuffer(reply.data);
       } catch (error) {
@@ -198,8 +189,9 @@ export function cFunctions(calls: Calls) {
      * Writes the public half as SubjectPublicKeyInfo DER.
      * @throws RSA_R_VALUE_MISSING for an empty key.
      */
-    async i2d_RSA_PUBKEY(rsa: RsaHandle, options?: CallOptions): Promise<Buffer> {
+    async i2d_RSA_PUBKEY(rsa: RsaHandle | string, options?: CallOptions): Promise<Buffer> {
       try {
+        calls.checkOptions('i2d_RSA_PUBKEY', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('EncodePublicKey', { key: keyRef(rsa), encoding: 5 }, options);
         return wire.toBuffer(reply.data);
       } catch (error) {
@@ -211,8 +203,9 @@ export function cFunctions(calls: Calls) {
      * Writes the public half as an RSA PUBLIC KEY block (PKCS #1).
      * @throws RSA_R_VALUE_MISSING for an empty key.
      */
-    async PEM_write_bio_RSAPublicKey(rsa: RsaHandle, options?: CallOptions): Promise<Buffer> {
+    async PEM_write_bio_RSAPublicKey(rsa: RsaHandle | string, options?: CallOptions): Promise<Buffer> {
       try {
+        calls.checkOptions('PEM_write_bio_RSAPublicKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('EncodePublicKey', { key: keyRef(rsa), encoding: 4 }, options);
         return wire.toBuffer(reply.data);
       } catch (error) {
@@ -224,8 +217,9 @@ export function cFunctions(calls: Calls) {
      * Writes the public half as an RSA PUBLIC KEY block (PKCS #1).
      * @throws RSA_R_VALUE_MISSING for an empty key.
      */
-    async PEM_write_RSAPublicKey(rsa: RsaHandle, options?: CallOptions): Promise<Buffer> {
+    async PEM_write_RSAPublicKey(rsa: RsaHandle | string, options?: CallOptions): Promise<Buffer> {
       try {
+        calls.checkOptions('PEM_write_RSAPublicKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('EncodePublicKey', { key: keyRef(rsa), encoding: 4 }, options);
         return wire.toBuffer(reply.data);
       } catch (error) {
@@ -237,8 +231,9 @@ export function cFunctions(calls: Calls) {
      * Writes the public half as a PUBLIC KEY block (SubjectPublicKeyInfo).
      * @throws RSA_R_VALUE_MISSING for an empty key.
      */
-    async PEM_write_bio_RSA_PUBKEY(rsa: RsaHandle, options?: CallOptions): Promise<Buffer> {
+    async PEM_write_bio_RSA_PUBKEY(rsa: RsaHandle | string, options?: CallOptions): Promise<Buffer> {
       try {
+        calls.checkOptions('PEM_write_bio_RSA_PUBKEY', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('EncodePublicKey', { key: keyRef(rsa), encoding: 6 }, options);
         return wire.toBuffer(reply.data);
       } catch (error) {
@@ -250,8 +245,9 @@ export function cFunctions(calls: Calls) {
      * Writes the public half as a PUBLIC KEY block (SubjectPublicKeyInfo).
      * @throws RSA_R_VALUE_MISSING for an empty key.
      */
-    async PEM_write_RSA_PUBKEY(rsa: RsaHandle, options?: CallOptions): Promise<Buffer> {
+    async PEM_write_RSA_PUBKEY(rsa: RsaHandle | string, options?: CallOptions): Promise<Buffer> {
       try {
+        calls.checkOptions('PEM_write_RSA_PUBKEY', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('EncodePublicKey', { key: keyRef(rsa), encoding: 6 }, options);
         return wire.toBuffer(reply.data);
       } catch (error) {
@@ -263,8 +259,9 @@ export function cFunctions(calls: Calls) {
      * Writes a private key as unencrypted PKCS #1 DER. A named key must be exportable.
      * @throws RSAD_R_KEY_NOT_EXPORTABLE, RSA_R_MISSING_PRIVATE_KEY.
      */
-    async i2d_RSAPrivateKey(rsa: RsaHandle, options?: CallOptions): Promise<Buffer> {
+    async i2d_RSAPrivateKey(rsa: RsaHandle | string, options?: CallOptions): Promise<Buffer> {
       try {
+        calls.checkOptions('i2d_RSAPrivateKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('EncodePrivateKey', { key: keyRef(rsa), encoding: 1 }, options);
         return wire.toBuffer(reply.data);
       } catch (error) {
@@ -279,12 +276,13 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_EXPORTABLE, RSA_R_MISSING_PRIVATE_KEY.
      */
     async PEM_write_bio_RSAPrivateKey(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       enc: string | null = null,
-      kstr: Uint8Array | string | null = null,
+      kstr: Bytes | string | null = null,
       options?: CallOptions,
     ): Promise<Buffer> {
       try {
+        calls.checkOptions('PEM_write_bio_RSAPrivateKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'EncodePrivateKey',
           {
@@ -308,12 +306,13 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_EXPORTABLE, RSA_R_MISSING_PRIVATE_KEY.
      */
     async PEM_write_RSAPrivateKey(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       enc: string | null = null,
-      kstr: Uint8Array | string | null = null,
+      kstr: Bytes | string | null = null,
       options?: CallOptions,
     ): Promise<Buffer> {
       try {
+        calls.checkOptions('PEM_write_RSAPrivateKey', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'EncodePrivateKey',
           {
@@ -334,8 +333,9 @@ export function cFunctions(calls: Calls) {
      * Copies a key's public half into a scratch key.
      * @throws RSAD_R_QUOTA_EXCEEDED past the limit on scratch keys.
      */
-    async RSAPublicKey_dup(rsa: RsaHandle, options?: CallOptions): Promise<RsaHandle> {
+    async RSAPublicKey_dup(rsa: RsaHandle | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('RSAPublicKey_dup', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('CopyPublicKey', { key: keyRef(rsa) }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -348,8 +348,9 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_EXPORTABLE, RSA_R_MISSING_PRIVATE_KEY, RSAD_R_QUOTA_EXCEEDED past the limit on scratch
      * keys.
      */
-    async RSAPrivateKey_dup(rsa: RsaHandle, options?: CallOptions): Promise<RsaHandle> {
+    async RSAPrivateKey_dup(rsa: RsaHandle | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('RSAPrivateKey_dup', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('CopyPrivateKey', { key: keyRef(rsa) }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -362,8 +363,9 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_EXPORTABLE, RSA_R_RSA_OPERATIONS_NOT_SUPPORTED unless the key is on the built-in
      * method.
      */
-    async EVP_PKEY_dup(rsa: RsaHandle, options?: CallOptions): Promise<RsaHandle> {
+    async EVP_PKEY_dup(rsa: RsaHandle | string, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('EVP_PKEY_dup', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('CopyPrivateKey', { key: keyRef(rsa), whole: true }, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -377,6 +379,7 @@ export function cFunctions(calls: Calls) {
      */
     async listMethods(options?: CallOptions): Promise<MethodHandle[]> {
       try {
+        calls.checkOptions('listMethods', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('ListMethods', {}, options);
         return calls.catalog.methods(reply.methods);
       } catch (error) {
@@ -390,6 +393,7 @@ export function cFunctions(calls: Calls) {
      */
     async methodByName(name: MethodHandle | string, options?: CallOptions): Promise<MethodHandle> {
       try {
+        calls.checkOptions('methodByName', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetMethod', { name: wire.method(name, 'name') }, options);
         return calls.catalog.method(reply.method);
       } catch (error) {
@@ -403,6 +407,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_meth_get0_name(meth: MethodHandle | string, options?: CallOptions): Promise<string> {
       try {
+        calls.checkOptions('RSA_meth_get0_name', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetMethod', { name: wire.method(meth, 'meth') }, options);
         return wire.present(reply.method).name;
       } catch (error) {
@@ -416,6 +421,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_meth_get_flags(meth: MethodHandle | string, options?: CallOptions): Promise<number> {
       try {
+        calls.checkOptions('RSA_meth_get_flags', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetMethod', { name: wire.method(meth, 'meth') }, options);
         return wire.present(reply.method).flags;
       } catch (error) {
@@ -429,6 +435,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_meth_free(meth: MethodHandle | string | null, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_meth_free', options, CALL_OPTIONS);
         if (meth === null) return;
         await calls.connection.unary('GetMethod', { name: wire.method(meth, 'meth') }, options);
       } catch (error) {
@@ -442,6 +449,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_PKCS1_OpenSSL(options?: CallOptions): Promise<MethodHandle> {
       try {
+        calls.checkOptions('RSA_PKCS1_OpenSSL', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetDefaults', {}, options);
         return calls.catalog.method(reply.builtInMethod);
       } catch (error) {
@@ -455,6 +463,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_PKCS1_SSLeay(options?: CallOptions): Promise<MethodHandle> {
       try {
+        calls.checkOptions('RSA_PKCS1_SSLeay', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetDefaults', {}, options);
         return calls.catalog.method(reply.builtInMethod);
       } catch (error) {
@@ -468,6 +477,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_get_default_method(options?: CallOptions): Promise<MethodHandle> {
       try {
+        calls.checkOptions('RSA_get_default_method', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetDefaults', {}, options);
         return calls.catalog.method(reply.method);
       } catch (error) {
@@ -481,6 +491,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_get_default_openssl_method(options?: CallOptions): Promise<MethodHandle> {
       try {
+        calls.checkOptions('RSA_get_default_openssl_method', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetDefaults', {}, options);
         return calls.catalog.method(reply.method);
       } catch (error) {
@@ -494,6 +505,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_get_default_RSA(options?: CallOptions): Promise<EngineHandle | null> {
       try {
+        calls.checkOptions('ENGINE_get_default_RSA', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetDefaults', {}, options);
         return wire.isAbsent(reply.engine) ? null : calls.catalog.engine(reply.engine);
       } catch (error) {
@@ -507,6 +519,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_set_default_method(meth: MethodHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_set_default_method', options, CALL_OPTIONS);
         await calls.connection.unary('SetDefaultMethod', { method: wire.method(meth, 'meth') }, options);
       } catch (error) {
         throw calls.failed(error);
@@ -519,6 +532,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_set_default_openssl_method(meth: MethodHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_set_default_openssl_method', options, CALL_OPTIONS);
         await calls.connection.unary('SetDefaultMethod', { method: wire.method(meth, 'meth') }, options);
       } catch (error) {
         throw calls.failed(error);
@@ -531,6 +545,7 @@ export function cFunctions(calls: Calls) {
      */
     async listEngines(options?: CallOptions): Promise<EngineHandle[]> {
       try {
+        calls.checkOptions('listEngines', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('ListEngines', {}, options);
         return calls.catalog.engines(reply.engines);
       } catch (error) {
@@ -544,6 +559,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_by_id(id: EngineHandle | string, options?: CallOptions): Promise<EngineHandle> {
       try {
+        calls.checkOptions('ENGINE_by_id', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetEngine', { id: wire.engine(id, 'id') }, options);
         return calls.catalog.engine(reply.engine);
       } catch (error) {
@@ -557,6 +573,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_get_first(options?: CallOptions): Promise<EngineHandle | null> {
       try {
+        calls.checkOptions('ENGINE_get_first', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetEngine', { step: 1 }, options);
         return wire.isAbsent(reply.engine) ? null : calls.catalog.engine(reply.engine);
       } catch (error) {
@@ -570,6 +587,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_get_last(options?: CallOptions): Promise<EngineHandle | null> {
       try {
+        calls.checkOptions('ENGINE_get_last', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetEngine', { step: -1 }, options);
         return wire.isAbsent(reply.engine) ? null : calls.catalog.engine(reply.engine);
       } catch (error) {
@@ -583,6 +601,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_get_next(engine: EngineHandle | string, options?: CallOptions): Promise<EngineHandle | null> {
       try {
+        calls.checkOptions('ENGINE_get_next', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'GetEngine',
           { id: wire.engine(engine, 'engine'), step: 1 },
@@ -600,6 +619,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_get_prev(engine: EngineHandle | string, options?: CallOptions): Promise<EngineHandle | null> {
       try {
+        calls.checkOptions('ENGINE_get_prev', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'GetEngine',
           { id: wire.engine(engine, 'engine'), step: -1 },
@@ -617,6 +637,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_get_id(engine: EngineHandle | string, options?: CallOptions): Promise<string> {
       try {
+        calls.checkOptions('ENGINE_get_id', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetEngine', { id: wire.engine(engine, 'engine') }, options);
         return wire.present(reply.engine).id;
       } catch (error) {
@@ -630,6 +651,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_get_name(engine: EngineHandle | string, options?: CallOptions): Promise<string> {
       try {
+        calls.checkOptions('ENGINE_get_name', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetEngine', { id: wire.engine(engine, 'engine') }, options);
         return wire.present(reply.engine).name;
       } catch (error) {
@@ -643,6 +665,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_get_RSA(engine: EngineHandle | string, options?: CallOptions): Promise<MethodHandle | null> {
       try {
+        calls.checkOptions('ENGINE_get_RSA', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetEngine', { id: wire.engine(engine, 'engine') }, options);
         return wire.isAbsent(wire.present(reply.engine).method)
           ? null
@@ -658,6 +681,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_up_ref(engine: EngineHandle | string | null, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('ENGINE_up_ref', options, CALL_OPTIONS);
         if (engine === null) return;
         await calls.connection.unary('GetEngine', { id: wire.engine(engine, 'engine') }, options);
       } catch (error) {
@@ -671,6 +695,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_free(engine: EngineHandle | string | null, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('ENGINE_free', options, CALL_OPTIONS);
         if (engine === null) return;
         await calls.connection.unary('GetEngine', { id: wire.engine(engine, 'engine') }, options);
       } catch (error) {
@@ -684,6 +709,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_finish(engine: EngineHandle | string | null, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('ENGINE_finish', options, CALL_OPTIONS);
         if (engine === null) return;
         await calls.connection.unary('GetEngine', { id: wire.engine(engine, 'engine') }, options);
       } catch (error) {
@@ -697,6 +723,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_init(engine: EngineHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('ENGINE_init', options, CALL_OPTIONS);
         await calls.connection.unary('InitEngine', { engine: wire.engine(engine, 'engine') }, options);
       } catch (error) {
         throw calls.failed(error);
@@ -709,6 +736,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_register_RSA(engine: EngineHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('ENGINE_register_RSA', options, CALL_OPTIONS);
         await calls.connection.unary(
           'ChangeEngineTable',
           { engine: wire.engine(engine, 'engine'), change: 1 },
@@ -725,6 +753,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_unregister_RSA(engine: EngineHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('ENGINE_unregister_RSA', options, CALL_OPTIONS);
         await calls.connection.unary(
           'ChangeEngineTable',
           { engine: wire.engine(engine, 'engine'), change: 2 },
@@ -741,6 +770,7 @@ export function cFunctions(calls: Calls) {
      */
     async ENGINE_set_default_RSA(engine: EngineHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('ENGINE_set_default_RSA', options, CALL_OPTIONS);
         await calls.connection.unary(
           'ChangeEngineTable',
           { engine: wire.engine(engine, 'engine'), change: 3 },
@@ -762,8 +792,9 @@ export function cFunctions(calls: Calls) {
      * await client.RSA_verify(NID_sha256, digest, signature, rsa); // true
      * ```
      */
-    async RSA_sign(type: number, digest: Uint8Array, rsa: RsaHandle, options?: OperationOptions): Promise<Buffer> {
+    async RSA_sign(type: number, digest: Bytes, rsa: RsaHandle | string, options?: OperationOptions): Promise<Buffer> {
       try {
+        calls.checkOptions('RSA_sign', options, OPERATION_OPTIONS);
         const reply = calls.received(
           await calls.operate(
             { sign: { hash: wire.enumeration(type, 'type'), digest: wire.bytes(digest, 'digest'), key: keyRef(rsa) } },
@@ -783,12 +814,13 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_verify(
       type: number,
-      digest: Uint8Array,
-      signature: Uint8Array,
-      rsa: RsaHandle,
+      digest: Bytes,
+      signature: Bytes,
+      rsa: RsaHandle | string,
       options?: OperationOptions,
     ): Promise<boolean> {
       try {
+        calls.checkOptions('RSA_verify', options, OPERATION_OPTIONS);
         const reply = calls.received(
           await calls.operate(
             {
@@ -821,14 +853,15 @@ export function cFunctions(calls: Calls) {
      * ```
      */
     async RSA_sign_pss_mgf1(
-      rsa: RsaHandle,
-      digest: Uint8Array,
+      rsa: RsaHandle | string,
+      digest: Bytes,
       md: number,
       mgf1Md: number | null,
       saltLength: number,
       options?: OperationOptions,
     ): Promise<Buffer> {
       try {
+        calls.checkOptions('RSA_sign_pss_mgf1', options, OPERATION_OPTIONS);
         const reply = calls.received(
           await calls.operate(
             {
@@ -855,15 +888,16 @@ export function cFunctions(calls: Calls) {
      * @throws RSA_R_INVALID_DIGEST_LENGTH, RSA_R_UNKNOWN_DIGEST, RSA_R_INVALID_SALT_LENGTH.
      */
     async RSA_verify_pss_mgf1(
-      rsa: RsaHandle,
-      digest: Uint8Array,
+      rsa: RsaHandle | string,
+      digest: Bytes,
       md: number,
       mgf1Md: number | null,
       saltLength: number,
-      signature: Uint8Array,
+      signature: Bytes,
       options?: OperationOptions,
     ): Promise<boolean> {
       try {
+        calls.checkOptions('RSA_verify_pss_mgf1', options, OPERATION_OPTIONS);
         const reply = calls.received(
           await calls.operate(
             {
@@ -901,12 +935,13 @@ export function cFunctions(calls: Calls) {
      * ```
      */
     async RSA_public_encrypt(
-      from: Uint8Array,
-      rsa: RsaHandle,
+      from: Bytes,
+      rsa: RsaHandle | string,
       padding: number,
-      options?: OperationOptions & { md?: number | null; mgf1Md?: number | null; label?: Uint8Array | null },
+      options?: OperationOptions & { md?: number | null; mgf1Md?: number | null; label?: Bytes | null },
     ): Promise<Buffer> {
       try {
+        calls.checkOptions('RSA_public_encrypt', options, OAEP_OPTIONS);
         const reply = calls.received(
           await calls.operate(
             {
@@ -937,12 +972,13 @@ export function cFunctions(calls: Calls) {
      * RSAD_R_USAGE_NOT_ALLOWED without the padding's usage.
      */
     async RSA_private_decrypt(
-      from: Uint8Array,
-      rsa: RsaHandle,
+      from: Bytes,
+      rsa: RsaHandle | string,
       padding: number,
-      options?: OperationOptions & { md?: number | null; mgf1Md?: number | null; label?: Uint8Array | null },
+      options?: OperationOptions & { md?: number | null; mgf1Md?: number | null; label?: Bytes | null },
     ): Promise<Buffer> {
       try {
+        calls.checkOptions('RSA_private_decrypt', options, OAEP_OPTIONS);
         const reply = calls.received(
           await calls.operate(
             {
@@ -973,12 +1009,13 @@ export function cFunctions(calls: Calls) {
      * padding's usage.
      */
     async RSA_private_encrypt(
-      from: Uint8Array,
-      rsa: RsaHandle,
+      from: Bytes,
+      rsa: RsaHandle | string,
       padding: number,
       options?: OperationOptions,
     ): Promise<Buffer> {
       try {
+        calls.checkOptions('RSA_private_encrypt', options, OPERATION_OPTIONS);
         const reply = calls.received(
           await calls.operate(
             {
@@ -1005,12 +1042,13 @@ export function cFunctions(calls: Calls) {
      * @throws A fault of the padding, such as RSA_R_BLOCK_TYPE_IS_NOT_01, or RSA_R_UNKNOWN_PADDING_TYPE.
      */
     async RSA_public_decrypt(
-      from: Uint8Array,
-      rsa: RsaHandle,
+      from: Bytes,
+      rsa: RsaHandle | string,
       padding: number,
       options?: OperationOptions,
     ): Promise<Buffer> {
       try {
+        calls.checkOptions('RSA_public_decrypt', options, OPERATION_OPTIONS);
         const reply = calls.received(
           await calls.operate(
             {
@@ -1036,6 +1074,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_new(options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('RSA_new', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('NewRsa', {}, options);
         return calls.leases.adopt(reply);
       } catch (error) {
@@ -1050,6 +1089,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_new_method(engine: EngineHandle | string | null = null, options?: CallOptions): Promise<RsaHandle> {
       try {
+        calls.checkOptions('RSA_new_method', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'NewRsa',
           { engine: wire.isNull(engine) ? undefined : wire.engine(engine, 'engine') },
@@ -1065,8 +1105,9 @@ export function cFunctions(calls: Calls) {
      * Adds a reference to a scratch key. For a named key it changes nothing on the server.
      * @throws RSAD_R_KEY_FREED after the last RSA_free.
      */
-    async RSA_up_ref(rsa: RsaHandle, options?: CallOptions): Promise<void> {
+    async RSA_up_ref(rsa: RsaHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_up_ref', options, CALL_OPTIONS);
         await retain(rsa, (key) => calls.connection.unary('UpRef', { key }, options));
       } catch (error) {
         throw calls.failed(error);
@@ -1077,8 +1118,9 @@ export function cFunctions(calls: Calls) {
      * Drops a reference. The last one destroys a scratch key; a named key is never destroyed this way.
      * @throws RSAD_R_KEY_FREED after the last RSA_free.
      */
-    async RSA_free(rsa: RsaHandle | null, options?: CallOptions): Promise<void> {
+    async RSA_free(rsa: RsaHandle | string | null, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_free', options, CALL_OPTIONS);
         if (rsa === null) return;
         await release(rsa, (key) => calls.connection.unary('Free', { key }, options));
       } catch (error) {
@@ -1092,13 +1134,14 @@ export function cFunctions(calls: Calls) {
      * RSA_R_PUB_EXPONENT_OUT_OF_RANGE, RSAD_R_KEY_IS_IMMUTABLE for a named key.
      */
     async RSA_generate_key_ex(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       bits: number,
       e: bigint | null = null,
       cb: ProgressCallback | null = null,
       options?: CallOptions,
     ): Promise<void> {
       try {
+        calls.checkOptions('RSA_generate_key_ex', options, CALL_OPTIONS);
         const reply = await calls.withProgress(
           { key: keyRef(rsa), bits: wire.int(bits, 'bits'), e: wire.isNull(e) ? undefined : wire.bignum(e, 'e') },
           cb,
@@ -1116,7 +1159,7 @@ export function cFunctions(calls: Calls) {
      * RSA_R_PUB_EXPONENT_OUT_OF_RANGE, RSAD_R_KEY_IS_IMMUTABLE for a named key.
      */
     async RSA_generate_multi_prime_key(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       bits: number,
       primes: number,
       e: bigint | null = null,
@@ -1124,6 +1167,7 @@ export function cFunctions(calls: Calls) {
       options?: CallOptions,
     ): Promise<void> {
       try {
+        calls.checkOptions('RSA_generate_multi_prime_key', options, CALL_OPTIONS);
         const reply = await calls.withProgress(
           {
             key: keyRef(rsa),
@@ -1145,8 +1189,9 @@ export function cFunctions(calls: Calls) {
      * Checks that a private key is sound, and fails with its faults if not.
      * @throws The first fault, such as RSA_R_P_NOT_PRIME. RSA_R_VALUE_MISSING without n, e, d, p and q.
      */
-    async RSA_check_key(rsa: RsaHandle, options?: CallOptions): Promise<void> {
+    async RSA_check_key(rsa: RsaHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_check_key', options, CALL_OPTIONS);
         await calls.connection.unary('CheckKey', { key: keyRef(rsa) }, options);
       } catch (error) {
         throw calls.failed(error);
@@ -1157,8 +1202,9 @@ export function cFunctions(calls: Calls) {
      * The length of a signature or ciphertext, in bytes.
      * @throws RSA_R_VALUE_MISSING for an empty key.
      */
-    async RSA_size(rsa: RsaHandle, options?: CallOptions): Promise<number> {
+    async RSA_size(rsa: RsaHandle | string, options?: CallOptions): Promise<number> {
       try {
+        calls.checkOptions('RSA_size', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetSize', { key: keyRef(rsa) }, options);
         return reply.size;
       } catch (error) {
@@ -1170,8 +1216,9 @@ export function cFunctions(calls: Calls) {
      * The length of the modulus, in bits.
      * @throws RSA_R_VALUE_MISSING for an empty key.
      */
-    async RSA_bits(rsa: RsaHandle, options?: CallOptions): Promise<number> {
+    async RSA_bits(rsa: RsaHandle | string, options?: CallOptions): Promise<number> {
       try {
+        calls.checkOptions('RSA_bits', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetSize', { key: keyRef(rsa) }, options);
         return reply.bits;
       } catch (error) {
@@ -1183,8 +1230,9 @@ export function cFunctions(calls: Calls) {
      * The number of primes after p and q.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_get_multi_prime_extra_count(rsa: RsaHandle, options?: CallOptions): Promise<number> {
+    async RSA_get_multi_prime_extra_count(rsa: RsaHandle | string, options?: CallOptions): Promise<number> {
       try {
+        calls.checkOptions('RSA_get_multi_prime_extra_count', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetPrimeCount', { key: keyRef(rsa) }, options);
         return reply.extraCount;
       } catch (error) {
@@ -1196,8 +1244,9 @@ export function cFunctions(calls: Calls) {
      * 1 for a multi-prime key, else 0.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_get_version(rsa: RsaHandle, options?: CallOptions): Promise<number> {
+    async RSA_get_version(rsa: RsaHandle | string, options?: CallOptions): Promise<number> {
       try {
+        calls.checkOptions('RSA_get_version', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetPrimeCount', { key: keyRef(rsa) }, options);
         return reply.asn1Version;
       } catch (error) {
@@ -1210,10 +1259,11 @@ export function cFunctions(calls: Calls) {
      * @throws Only what any call can: see `RsadClient`.
      */
     async RSA_get0_key(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       options?: CallOptions,
     ): Promise<{ n: bigint | null; e: bigint | null; d: bigint | null }> {
       try {
+        calls.checkOptions('RSA_get0_key', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetNumbers', { key: keyRef(rsa) }, options);
         return {
           n: wire.isAbsent(reply.n) ? null : wire.toBignum(reply.n),
@@ -1229,8 +1279,12 @@ export function cFunctions(calls: Calls) {
      * Gives the secret primes p and q. A named key must be exportable.
      * @throws RSAD_R_KEY_NOT_EXPORTABLE.
      */
-    async RSA_get0_factors(rsa: RsaHandle, options?: CallOptions): Promise<{ p: bigint | null; q: bigint | null }> {
+    async RSA_get0_factors(
+      rsa: RsaHandle | string,
+      options?: CallOptions,
+    ): Promise<{ p: bigint | null; q: bigint | null }> {
       try {
+        calls.checkOptions('RSA_get0_factors', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetFactors', { key: keyRef(rsa) }, options);
         return {
           p: wire.isAbsent(reply.p) ? null : wire.toBignum(reply.p),
@@ -1246,10 +1300,11 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_EXPORTABLE.
      */
     async RSA_get0_crt_params(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       options?: CallOptions,
     ): Promise<{ dmp1: bigint | null; dmq1: bigint | null; iqmp: bigint | null }> {
       try {
+        calls.checkOptions('RSA_get0_crt_params', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetFactors', { key: keyRef(rsa) }, options);
         return {
           dmp1: wire.isAbsent(reply.dmp1) ? null : wire.toBignum(reply.dmp1),
@@ -1266,8 +1321,9 @@ export function cFunctions(calls: Calls) {
      * exportable.
      * @throws RSAD_R_KEY_NOT_EXPORTABLE, RSA_R_VALUE_MISSING for a two-prime key.
      */
-    async RSA_get0_multi_prime_factors(rsa: RsaHandle, options?: CallOptions): Promise<bigint[]> {
+    async RSA_get0_multi_prime_factors(rsa: RsaHandle | string, options?: CallOptions): Promise<bigint[]> {
       try {
+        calls.checkOptions('RSA_get0_multi_prime_factors', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetExtraPrimes', { key: keyRef(rsa) }, options);
         return wire.toBignums(reply.primes);
       } catch (error) {
@@ -1281,10 +1337,11 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_EXPORTABLE, RSA_R_VALUE_MISSING for a two-prime key.
      */
     async RSA_get0_multi_prime_crt_params(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       options?: CallOptions,
     ): Promise<{ exps: bigint[]; coeffs: bigint[] }> {
       try {
+        calls.checkOptions('RSA_get0_multi_prime_crt_params', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetExtraPrimes', { key: keyRef(rsa) }, options);
         return { exps: wire.toBignums(reply.exps), coeffs: wire.toBignums(reply.coeffs) };
       } catch (error) {
@@ -1298,10 +1355,11 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_NOT_EXPORTABLE, RSA_R_VALUE_MISSING for a two-prime key.
      */
     async RSA_get0_multi_prime_params(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       options?: CallOptions,
     ): Promise<{ primes: bigint[]; exps: bigint[]; coeffs: bigint[] }> {
       try {
+        calls.checkOptions('RSA_get0_multi_prime_params', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetExtraPrimes', { key: keyRef(rsa) }, options);
         return {
           primes: wire.toBignums(reply.primes),
@@ -1318,13 +1376,14 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_IS_IMMUTABLE for a named key, RSA_R_VALUE_MISSING if a required number is unset.
      */
     async RSA_set0_key(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       n: bigint | null = null,
       e: bigint | null = null,
       d: bigint | null = null,
       options?: CallOptions,
     ): Promise<void> {
       try {
+        calls.checkOptions('RSA_set0_key', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'SetNumbers',
           {
@@ -1346,12 +1405,13 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_IS_IMMUTABLE for a named key, RSA_R_VALUE_MISSING if a required number is unset.
      */
     async RSA_set0_factors(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       p: bigint | null = null,
       q: bigint | null = null,
       options?: CallOptions,
     ): Promise<void> {
       try {
+        calls.checkOptions('RSA_set0_factors', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'SetFactors',
           {
@@ -1372,13 +1432,14 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_IS_IMMUTABLE for a named key, RSA_R_VALUE_MISSING if a required number is unset.
      */
     async RSA_set0_crt_params(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       dmp1: bigint | null = null,
       dmq1: bigint | null = null,
       iqmp: bigint | null = null,
       options?: CallOptions,
     ): Promise<void> {
       try {
+        calls.checkOptions('RSA_set0_crt_params', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'SetCrtParams',
           {
@@ -1400,13 +1461,14 @@ export function cFunctions(calls: Calls) {
      * @throws RSAD_R_KEY_IS_IMMUTABLE for a named key, RSA_R_VALUE_MISSING if a required number is unset.
      */
     async RSA_set0_multi_prime_params(
-      rsa: RsaHandle,
+      rsa: RsaHandle | string,
       primes: bigint[],
       exps: bigint[],
       coeffs: bigint[],
       options?: CallOptions,
     ): Promise<void> {
       try {
+        calls.checkOptions('RSA_set0_multi_prime_params', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'SetExtraPrimes',
           {
@@ -1427,8 +1489,9 @@ export function cFunctions(calls: Calls) {
      * The key's method.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_get_method(rsa: RsaHandle, options?: CallOptions): Promise<MethodHandle> {
+    async RSA_get_method(rsa: RsaHandle | string, options?: CallOptions): Promise<MethodHandle> {
       try {
+        calls.checkOptions('RSA_get_method', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetKeyMethod', { key: keyRef(rsa) }, options);
         return calls.catalog.method(reply.method);
       } catch (error) {
@@ -1440,8 +1503,9 @@ export function cFunctions(calls: Calls) {
      * The engine that supplied the key's method, or null.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_get0_engine(rsa: RsaHandle, options?: CallOptions): Promise<EngineHandle | null> {
+    async RSA_get0_engine(rsa: RsaHandle | string, options?: CallOptions): Promise<EngineHandle | null> {
       try {
+        calls.checkOptions('RSA_get0_engine', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetKeyMethod', { key: keyRef(rsa) }, options);
         return wire.isAbsent(reply.engine) ? null : calls.catalog.engine(reply.engine);
       } catch (error) {
@@ -1453,8 +1517,9 @@ export function cFunctions(calls: Calls) {
      * The flags of the key's method, not of the key.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_flags(rsa: RsaHandle | null, options?: CallOptions): Promise<number> {
+    async RSA_flags(rsa: RsaHandle | string | null, options?: CallOptions): Promise<number> {
       try {
+        calls.checkOptions('RSA_flags', options, CALL_OPTIONS);
         if (rsa === null) return 0;
         const reply = await calls.connection.unary('GetKeyMethod', { key: keyRef(rsa) }, options);
         return wire.present(reply.method).flags;
@@ -1467,8 +1532,9 @@ export function cFunctions(calls: Calls) {
      * Moves the key to another method. If the new method's init fails, the key stays on the old one.
      * @throws RSAD_R_METHOD_NOT_FOUND, ERR_R_INIT_FAIL, RSAD_R_KEY_NOT_EXPORTABLE for a key in a device.
      */
-    async RSA_set_method(rsa: RsaHandle, meth: MethodHandle | string, options?: CallOptions): Promise<void> {
+    async RSA_set_method(rsa: RsaHandle | string, meth: MethodHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_set_method', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'SetKeyMethod',
           { key: keyRef(rsa), method: wire.method(meth, 'meth') },
@@ -1485,8 +1551,9 @@ export function cFunctions(calls: Calls) {
      * @throws ENGINE_R_NO_SUCH_ENGINE, ERR_R_ENGINE_LIB, ERR_R_INIT_FAIL, RSAD_R_KEY_NOT_EXPORTABLE for a key in a
      * device.
      */
-    async setEngine(rsa: RsaHandle, engine: EngineHandle | string, options?: CallOptions): Promise<void> {
+    async setEngine(rsa: RsaHandle | string, engine: EngineHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('setEngine', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'SetKeyMethod',
           { key: keyRef(rsa), engine: wire.engine(engine, 'engine') },
@@ -1502,8 +1569,9 @@ export function cFunctions(calls: Calls) {
      * Gives those of the flags that are set on the key.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_test_flags(rsa: RsaHandle, flags: number, options?: CallOptions): Promise<number> {
+    async RSA_test_flags(rsa: RsaHandle | string, flags: number, options?: CallOptions): Promise<number> {
       try {
+        calls.checkOptions('RSA_test_flags', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'TestFlags',
           { key: keyRef(rsa), flags: wire.flags(flags, 'flags') },
@@ -1519,8 +1587,9 @@ export function cFunctions(calls: Calls) {
      * Sets flags on the key.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_set_flags(rsa: RsaHandle, flags: number, options?: CallOptions): Promise<void> {
+    async RSA_set_flags(rsa: RsaHandle | string, flags: number, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_set_flags', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'ChangeFlags',
           { key: keyRef(rsa), set: wire.flags(flags, 'flags') },
@@ -1536,8 +1605,9 @@ export function cFunctions(calls: Calls) {
      * Clears flags of the key.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_clear_flags(rsa: RsaHandle, flags: number, options?: CallOptions): Promise<void> {
+    async RSA_clear_flags(rsa: RsaHandle | string, flags: number, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_clear_flags', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'ChangeFlags',
           { key: keyRef(rsa), clear: wire.flags(flags, 'flags') },
@@ -1553,8 +1623,9 @@ export function cFunctions(calls: Calls) {
      * Sets RSA_FLAG_BLINDING and clears RSA_FLAG_NO_BLINDING.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_blinding_on(rsa: RsaHandle, options?: CallOptions): Promise<void> {
+    async RSA_blinding_on(rsa: RsaHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_blinding_on', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('ChangeFlags', { key: keyRef(rsa), set: 8, clear: 128 }, options);
         revise(rsa, reply.revision);
       } catch (error) {
@@ -1566,8 +1637,9 @@ export function cFunctions(calls: Calls) {
      * Sets RSA_FLAG_NO_BLINDING and clears RSA_FLAG_BLINDING.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_blinding_off(rsa: RsaHandle, options?: CallOptions): Promise<void> {
+    async RSA_blinding_off(rsa: RsaHandle | string, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_blinding_off', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('ChangeFlags', { key: keyRef(rsa), set: 128, clear: 8 }, options);
         revise(rsa, reply.revision);
       } catch (error) {
@@ -1582,6 +1654,7 @@ export function cFunctions(calls: Calls) {
      */
     async RSA_get_ex_new_index(name: string | null = null, options?: CallOptions): Promise<number> {
       try {
+        calls.checkOptions('RSA_get_ex_new_index', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'NewExIndex',
           { name: wire.isNull(name) ? undefined : wire.string(name, 'name') },
@@ -1597,8 +1670,9 @@ export function cFunctions(calls: Calls) {
      * Gives the bytes stored with the key at an index, or null.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_get_ex_data(rsa: RsaHandle, idx: number, options?: CallOptions): Promise<Buffer | null> {
+    async RSA_get_ex_data(rsa: RsaHandle | string, idx: number, options?: CallOptions): Promise<Buffer | null> {
       try {
+        calls.checkOptions('RSA_get_ex_data', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'GetExData',
           { key: keyRef(rsa), index: wire.int(idx, 'idx') },
@@ -1614,8 +1688,9 @@ export function cFunctions(calls: Calls) {
      * RSA_get_ex_data at index 0.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_get_app_data(rsa: RsaHandle, options?: CallOptions): Promise<Buffer | null> {
+    async RSA_get_app_data(rsa: RsaHandle | string, options?: CallOptions): Promise<Buffer | null> {
       try {
+        calls.checkOptions('RSA_get_app_data', options, CALL_OPTIONS);
         const reply = await calls.connection.unary('GetExData', { key: keyRef(rsa) }, options);
         return wire.isAbsent(reply.value) ? null : wire.toBytesValue(reply.value);
       } catch (error) {
@@ -1627,8 +1702,14 @@ export function cFunctions(calls: Calls) {
      * Stores bytes with the key at an index. Null removes them. A key holds at most 64 KiB, at up to 256 indexes.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_set_ex_data(rsa: RsaHandle, idx: number, value: Uint8Array | null, options?: CallOptions): Promise<void> {
+    async RSA_set_ex_data(
+      rsa: RsaHandle | string,
+      idx: number,
+      value: Bytes | null,
+      options?: CallOptions,
+    ): Promise<void> {
       try {
+        calls.checkOptions('RSA_set_ex_data', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'SetExData',
           { key: keyRef(rsa), index: wire.int(idx, 'idx'), value: wire.bytesValue(value, 'value') },
@@ -1644,8 +1725,9 @@ export function cFunctions(calls: Calls) {
      * RSA_set_ex_data at index 0.
      * @throws Only what any call can: see `RsadClient`.
      */
-    async RSA_set_app_data(rsa: RsaHandle, value: Uint8Array | null, options?: CallOptions): Promise<void> {
+    async RSA_set_app_data(rsa: RsaHandle | string, value: Bytes | null, options?: CallOptions): Promise<void> {
       try {
+        calls.checkOptions('RSA_set_app_data', options, CALL_OPTIONS);
         const reply = await calls.connection.unary(
           'SetExData',
           { key: keyRef(rsa), value: wire.bytesValue(value, 'value') },

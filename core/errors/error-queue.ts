@@ -1,5 +1,5 @@
 import type { ErrorCode } from './reasons.js';
-import { type RsaError, rsaError } from './rsa-error.js';
+import { RsaError, rsaError } from './rsa-error.js';
 
 /** As in libcrypto, whose ring of 16 keeps the newest 15. */
 const CAPACITY = 15;
@@ -47,6 +47,17 @@ export function record(error: RsaError): RsaError {
 /** Queues a failure and throws it. `detail` must hold no secret. */
 export function fail(code: ErrorCode, detail?: string, ...then: ErrorCode[]): never {
   throw record(rsaError(code, detail, ...then));
+}
+
+/** The same check, whose failure is also queued. */
+export function queuing<Args extends unknown[], T>(check: (...args: Args) => T): (...args: Args) => T {
+  return (...args) => {
+    try {
+      return check(...args);
+    } catch (error) {
+      throw error instanceof RsaError ? record(error) : error;
+    }
+  };
 }
 
 /** Removes and returns the oldest error on this thread's queue, or 0. The queue keeps the newest 15. It never fails. */

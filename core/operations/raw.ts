@@ -1,4 +1,4 @@
-import { fail } from '../errors/error-queue.js';
+import { fail, queuing } from '../errors/error-queue.js';
 import { RSA_size } from '../key/components.js';
 import { keyState, type RSA } from '../key/key.js';
 import { checkBelowModulus, type Prepared } from '../methods/built-in/primitives.js';
@@ -6,10 +6,11 @@ import { prepareRaw, type RawSlotName } from '../methods/built-in/raw-phases.js'
 import { callForBytes, methodState } from '../methods/method.js';
 import { copyOf, toBlock } from '../padding/block.js';
 import { DEFAULT_OAEP, decryptionError, type OaepParameters, padOaep, unpadOaep } from '../padding/oaep.js';
-import { asBytes, asInt } from '../util/arguments.js';
+import { asBytes, asInt, type Bytes } from '../util/arguments.js';
 import { callUser } from '../util/callbacks.js';
 import { NID_sha1, RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING } from '../util/constants.js';
 import { paddingHash } from '../util/hashes.js';
+import { checkOptions } from '../util/options.js';
 
 /** The parameters of RSA_PKCS1_OAEP_PADDING. Both sides must use the same. */
 export interface OaepOptions {
@@ -18,10 +19,13 @@ export interface OaepOptions {
   /** The NID of MGF1's hash. The same as `md` by default. */
   mgf1Md?: number | null;
   /** Bytes that the ciphertext is bound to. Empty by default. */
-  label?: Uint8Array | null;
+  label?: Bytes | null;
 }
 
-export function callRaw(slot: RawSlotName, from: Uint8Array, rsa: RSA, padding: number): Buffer {
+const OAEP_OPTIONS = { names: new Set(['md', 'mgf1Md', 'label']) };
+const checkOaepOptions = queuing((owner: string, options: unknown) => checkOptions(owner, options, OAEP_OPTIONS));
+
+export function callRaw(slot: RawSlotName, from: Bytes, rsa: RSA, padding: number): Buffer {
   return callForBytes(keyState(rsa).method, slot, asBytes(from, 'from'), rsa, asInt(padding, 'padding'));
 }
 
@@ -57,12 +61,8 @@ function customOaep(padding: number, options: OaepOptions | null): OaepParameter
  * RSA_private_decrypt(sealed, rsa, RSA_PKCS1_OAEP_PADDING, oaep).toString(); // 'secret'
  * ```
  */
-export function RSA_public_encrypt(
-  from: Uint8Array,
-  rsa: RSA,
-  padding: number,
-  options: OaepOptions | null = null,
-): Buffer {
+export function RSA_public_encrypt(from: Bytes, rsa: RSA, padding: number, options: OaepOptions | null = null): Buffer {
+  checkOaepOptions('RSA_public_encrypt', options);
   refusePssOnly(rsa);
   const oaep = customOaep(padding, options);
   if (!oaep) return callRaw('pub_enc', from, rsa, padding);
@@ -70,7 +70,7 @@ export function RSA_public_encrypt(
 }
 
 /** Null unless the method unpads OAEP itself, with these parameters. */
-function decryptInDevice(from: Uint8Array, rsa: RSA, { hash, mgf1, label }: OaepParameters): Buffer | null {
+function decryptInDevice(from: Bytes, rsa: RSA, { hash, mgf1, label }: OaepParameters): Buffer | null {
   const state = keyState(rsa);
   const { decryptOaep } = methodState(state.method).extensions;
   if (!decryptOaep) return null;
@@ -95,11 +95,12 @@ function decryptInDevice(from: Uint8Array, rsa: RSA, { hash, mgf1, label }: Oaep
  * RSA_R_UNKNOWN_PADDING_TYPE.
  */
 export function RSA_private_decrypt(
-  from: Uint8Array,
+  from: Bytes,
   rsa: RSA,
   padding: number,
   options: OaepOptions | null = null,
 ): Buffer {
+  checkOaepOptions('RSA_private_decrypt', options);
   refusePssOnly(rsa);
   const oaep = customOaep(padding, options);
   const byDevice = padding === RSA_PKCS1_OAEP_PADDING ? decryptInDevice(from, rsa, oaep ?? DEFAULT_OAEP) : null;
@@ -114,7 +115,7 @@ export function RSA_private_decrypt(
  * **Warning:** it hides nothing, and hashes nothing. To sign, use RSA_sign or RSA_sign_pss_mgf1.
  * @throws RSA_R_DATA_TOO_LARGE_FOR_KEY_SIZE, RSA_R_MISSING_PRIVATE_KEY, RSA_R_UNKNOWN_PADDING_TYPE.
  */
-export function RSA_private_encrypt(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+export function RSA_private_encrypt(from: Bytes, rsa: RSA, padding: number): Buffer {
   refusePssOnly(rsa);
   return callRaw('priv_enc', from, rsa, padding);
 }
@@ -125,7 +126,7 @@ export function RSA_private_encrypt(from: Uint8Array, rsa: RSA, padding: number)
  * **Warning:** parsing the result to check a signature invites forgeries. Use RSA_verify.
  * @throws A fault of the padding, such as RSA_R_BLOCK_TYPE_IS_NOT_01, or RSA_R_UNKNOWN_PADDING_TYPE.
  */
-export function RSA_public_decrypt(from: Uint8Array, rsa: RSA, padding: number): Buffer {
+export function RSA_public_decrypt(from: Bytes, rsa: RSA, padding: number): Buffer {
   refusePssOnly(rsa);
   return callRaw('pub_dec', from, rsa, padding);
 }

@@ -9,7 +9,7 @@ import { prepareRaw } from '../methods/built-in/raw-phases.js';
 import { callForBytes, callSlot, methodState } from '../methods/method.js';
 import { toBlock } from '../padding/block.js';
 import { checkSaltLength, encodePss, layout, type PssParameters, verifyPss } from '../padding/pss.js';
-import { asBytes, asInt } from '../util/arguments.js';
+import { asBytes, asInt, type Bytes } from '../util/arguments.js';
 import { callUser } from '../util/callbacks.js';
 import { RSA_NO_PADDING, RSA_PKCS1_PADDING, RSA_PKCS1_PADDING_SIZE } from '../util/constants.js';
 import { checkDigest, paddingHash, signatureHash } from '../util/hashes.js';
@@ -92,7 +92,7 @@ function pkcs1Verification(type: number, digest: Buffer): Verification {
  * RSA_verify(NID_sha256, digest, signature, rsa); // true
  * ```
  */
-export function RSA_sign(type: number, digest: Uint8Array, rsa: RSA): Buffer {
+export function RSA_sign(type: number, digest: Bytes, rsa: RSA): Buffer {
   refusePssOnly(rsa);
   const { method } = keyState(rsa);
   const m = asBytes(digest, 'digest');
@@ -105,7 +105,7 @@ export function RSA_sign(type: number, digest: Uint8Array, rsa: RSA): Buffer {
  * not an error, so test the result.
  * @throws RSA_R_UNKNOWN_ALGORITHM_TYPE, RSA_R_INVALID_DIGEST_LENGTH, RSA_R_VALUE_MISSING for an empty key.
  */
-export function RSA_verify(type: number, digest: Uint8Array, signature: Uint8Array, rsa: RSA): boolean {
+export function RSA_verify(type: number, digest: Bytes, signature: Bytes, rsa: RSA): boolean {
   refusePssOnly(rsa);
   const { method } = keyState(rsa);
   const m = asBytes(digest, 'digest');
@@ -169,7 +169,7 @@ function signPssInDevice(rsa: RSA, mHash: Buffer, parameters: PssParameters): Bu
  */
 export function RSA_sign_pss_mgf1(
   rsa: RSA,
-  digest: Uint8Array,
+  digest: Bytes,
   md: number,
   mgf1Md: number | null,
   saltLength: number,
@@ -188,11 +188,11 @@ export function RSA_sign_pss_mgf1(
  */
 export function RSA_verify_pss_mgf1(
   rsa: RSA,
-  digest: Uint8Array,
+  digest: Bytes,
   md: number,
   mgf1Md: number | null,
   saltLength: number,
-  signature: Uint8Array,
+  signature: Bytes,
 ): boolean {
   const mHash = asBytes(digest, 'digest');
   const parameters = pssParameters(rsa, mHash, md, mgf1Md, saltLength);

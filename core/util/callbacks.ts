@@ -12,9 +12,14 @@ export function callSync<T>(run: () => T): T {
   return result;
 }
 
+/** An error of `code`, for what a user's function threw. */
+export function failureFrom(code: ErrorCode, what: string, thrown: unknown): RsaError {
+  return new RsaError(code, `${reasonText(code)}: ${what}: ${messageOf(thrown)}`, { cause: thrown });
+}
+
 /** Queues and throws `code` for what a user's function threw. */
 export function failFrom(code: ErrorCode, what: string, thrown: unknown): never {
-  throw record(new RsaError(code, `${reasonText(code)}: ${what}: ${messageOf(thrown)}`, { cause: thrown }));
+  throw record(failureFrom(code, what, thrown));
 }
 
 /** Calls a user's function so that it fails only with an RsaError. Its own RsaError passes unchanged. */

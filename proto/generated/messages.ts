@@ -109,6 +109,16 @@ export interface BatchResponse__Output {
   results: Result__Output[];
 }
 
+export interface BundledKey {
+  data?: Buffer | Uint8Array | string;
+  alias?: string;
+}
+
+export interface BundledKey__Output {
+  data: Buffer;
+  alias: string;
+}
+
 export interface ChangeEngineTableRequest {
   engine?: string;
   change?: EngineChange;
@@ -197,22 +207,28 @@ export interface CreateCsrRequest {
   key?: KeyRef | null;
   subject?: string;
   altNames?: string[];
+  keyUsages?: string[];
+  extendedKeyUsages?: string[];
 }
 
 export interface CreateCsrRequest__Output {
   key: KeyRef__Output | null;
   subject: string;
   altNames: string[];
+  keyUsages: string[];
+  extendedKeyUsages: string[];
 }
 
 export interface CreateCsrResponse {
   pem?: string;
   keyVersion?: number;
+  hasUsages?: boolean;
 }
 
 export interface CreateCsrResponse__Output {
   pem: string;
   keyVersion: number;
+  hasUsages: boolean;
 }
 
 export interface CreateKeyRequest {
@@ -267,12 +283,14 @@ export interface DecodeKeyRequest {
   data?: Buffer | Uint8Array | string;
   encoding?: Encoding;
   passphrase?: Buffer | Uint8Array | string;
+  bundledKey?: BundledKey | null;
 }
 
 export interface DecodeKeyRequest__Output {
   data: Buffer;
   encoding: Encoding__Output;
   passphrase: Buffer;
+  bundledKey: BundledKey__Output | null;
 }
 
 export interface DecodeKeyResponse {
@@ -793,6 +811,7 @@ export interface ImportKeyRequest {
   settings?: KeySettings | null;
   requestId?: string;
   allowWeak?: boolean;
+  bundledKey?: BundledKey | null;
 }
 
 export interface ImportKeyRequest__Output {
@@ -802,6 +821,7 @@ export interface ImportKeyRequest__Output {
   settings: KeySettings__Output | null;
   requestId: string;
   allowWeak: boolean;
+  bundledKey: BundledKey__Output | null;
 }
 
 export interface ImportKeyResponse {
@@ -1182,6 +1202,7 @@ export interface PrivateDecryptRequest {
   hash?: Hash;
   mgf1Hash?: Hash;
   label?: Buffer | Uint8Array | string;
+  algorithm?: string;
 }
 
 export interface PrivateDecryptRequest__Output {
@@ -1191,6 +1212,7 @@ export interface PrivateDecryptRequest__Output {
   hash: Hash__Output;
   mgf1Hash: Hash__Output;
   label: Buffer;
+  algorithm: string;
 }
 
 export interface PrivateDecryptResponse {
@@ -1254,6 +1276,7 @@ export interface PublicEncryptRequest {
   hash?: Hash;
   mgf1Hash?: Hash;
   label?: Buffer | Uint8Array | string;
+  algorithm?: string;
 }
 
 export interface PublicEncryptRequest__Output {
@@ -1263,6 +1286,7 @@ export interface PublicEncryptRequest__Output {
   hash: Hash__Output;
   mgf1Hash: Hash__Output;
   label: Buffer;
+  algorithm: string;
 }
 
 export interface PublicEncryptResponse {
@@ -1522,6 +1546,7 @@ export interface SignJwtRequest {
   claims?: string;
   algorithm?: string;
   type?: string;
+  header?: string;
 }
 
 export interface SignJwtRequest__Output {
@@ -1529,6 +1554,7 @@ export interface SignJwtRequest__Output {
   claims: string;
   algorithm: string;
   type: string;
+  header: string;
 }
 
 export interface SignJwtResponse {
@@ -1547,6 +1573,7 @@ export interface SignPssRequest {
   digest?: Buffer | Uint8Array | string;
   mgf1Hash?: Hash;
   saltLength?: number;
+  algorithm?: string;
 }
 
 export interface SignPssRequest__Output {
@@ -1555,6 +1582,7 @@ export interface SignPssRequest__Output {
   digest: Buffer;
   mgf1Hash: Hash__Output;
   saltLength: number;
+  algorithm: string;
 }
 
 export interface SignPssResponse {
@@ -1571,12 +1599,14 @@ export interface SignRequest {
   key?: KeyRef | null;
   hash?: Hash;
   digest?: Buffer | Uint8Array | string;
+  algorithm?: string;
 }
 
 export interface SignRequest__Output {
   key: KeyRef__Output | null;
   hash: Hash__Output;
   digest: Buffer;
+  algorithm: string;
 }
 
 export interface SignResponse {
@@ -1705,6 +1735,7 @@ export interface VerifyPssRequest {
   mgf1Hash?: Hash;
   saltLength?: number;
   signature?: Buffer | Uint8Array | string;
+  algorithm?: string;
 }
 
 export interface VerifyPssRequest__Output {
@@ -1714,6 +1745,7 @@ export interface VerifyPssRequest__Output {
   mgf1Hash: Hash__Output;
   saltLength: number;
   signature: Buffer;
+  algorithm: string;
 }
 
 export interface VerifyPssResponse {
@@ -1733,6 +1765,7 @@ export interface VerifyRequest {
   hash?: Hash;
   digest?: Buffer | Uint8Array | string;
   signature?: Buffer | Uint8Array | string;
+  algorithm?: string;
 }
 
 export interface VerifyRequest__Output {
@@ -1740,6 +1773,7 @@ export interface VerifyRequest__Output {
   hash: Hash__Output;
   digest: Buffer;
   signature: Buffer;
+  algorithm: string;
 }
 
 export interface VerifyResponse {

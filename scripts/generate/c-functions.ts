@@ -3,6 +3,8 @@ import { argumentOf, resultOf } from './c-types.js';
 import { docComment, wrap } from './doc-comment.js';
 import { type CFunction, type Field, fieldOf, type Rpc, type Schema, shortName, splitList } from './schema.js';
 
+const OAEP_OPTIONS = ['md', 'mgf1Md', 'label'];
+
 interface Argument {
   name: string;
   /** Null for the progress callback. */
@@ -69,6 +71,14 @@ function fnDoc(rpc: Rpc, fn: CFunction): string[] {
   ];
 }
 
+/** The name of the constant, among those that `cFunctions` writes, that lists a method's options. */
+function knownOptions(extras: Argument[], isOperation: boolean): string {
+  const names = extras.map(({ name }) => name).join();
+  if (names === '') return isOperation ? 'OPERATION_OPTIONS' : 'CALL_OPTIONS';
+  if (names === OAEP_OPTIONS.join()) return 'OAEP_OPTIONS';
+  throw new Error(`The generator has no list of the options ${names}.`);
+}
+
 function method(schema: Schema, rpc: Rpc, fn: CFunction, name: string): string {
   const args = parseArguments(schema, rpc, fn.args);
   const extras = parseArguments(schema, rpc, fn.options).map((arg) => ({ ...arg, nullable: true }));
@@ -92,6 +102,7 @@ function method(schema: Schema, rpc: Rpc, fn: CFunction, name: string): string {
   const type = results.length > 1 ? object('type') : (only?.type ?? 'void');
   const revises = schema.messages.get(rpc.response)?.some((field) => field.name === 'revision');
   const body = [
+    `calls.checkOptions('${name}', options, ${knownOptions(extras, Boolean(kind))});`,
     fn.ifNull && `if (${args[0]?.name} === null) return${fn.ifNull === 'undefined' ? '' : ` ${fn.ifNull}`};`,
     `${only || revises ? 'const reply = ' : ''}${kind ? `calls.received(await ${call}, options)` : `await ${call}`};`,
     revises && 'revise(rsa, reply.revision);',
@@ -112,14 +123,22 @@ async ${name}(${[...parameters(args, fn), `options?: ${options}`].join(', ')}): 
 
 export function cFunctions(schema: Schema): string {
   const methods = schema.rpcs.flatMap((rpc) =>
-    rpc.functions.flatMap((fn) => splitList(fn.name).map((name) => method(schema, rpc, fn, name))),
+    rpc.functions
+      .filter((fn) => !fn.handWritten)
+      .flatMap((fn) => splitList(fn.name).map((name) => method(schema, rpc, fn, name))),
   );
   return `
+import type { Bytes } from '../../core/index.js';
+import { callOptions, operationOptions } from '../api/options.js';
 import type { Calls, OperationOptions, ProgressCallback } from '../api/calls.js';
 import type { EngineHandle, MethodHandle } from '../api/catalog.js';
 import type { CallOptions } from '../transport/connection.js';
 import { keyRef, type RsaHandle, release, retain, revise } from '../api/handle.js';
 import * as wire from '../api/wire.js';
+
+const CALL_OPTIONS = callOptions();
+const OPERATION_OPTIONS = operationOptions();
+const OAEP_OPTIONS = operationOptions(${OAEP_OPTIONS.map((name) => `'${name}'`).join()});
 
 /** OpenSSL's functions, as async methods. */
 export function cFunctions(calls: Calls) {

@@ -22,15 +22,15 @@ const ARGUMENTS: Record<string, Conversion> = {
   TYPE_SINT32: by('number', 'wire.int'),
   TYPE_ENUM: by('number', 'wire.enumeration'),
   TYPE_STRING: by('string', 'wire.string'),
-  TYPE_BYTES: by('Uint8Array', 'wire.bytes'),
-  C_TYPE_TEXT: by('Uint8Array | string', 'wire.text'),
+  TYPE_BYTES: by('Bytes', 'wire.bytes'),
+  C_TYPE_TEXT: by('Bytes | string', 'wire.text'),
   C_TYPE_FLAGS: by('number', 'wire.flags'),
   C_TYPE_BIGNUM: by('bigint', 'wire.bignum'),
   'C_TYPE_BIGNUM[]': by('bigint[]', 'wire.bignums'),
   C_TYPE_METHOD: by('MethodHandle | string', 'wire.method'),
   C_TYPE_ENGINE: by('EngineHandle | string', 'wire.engine'),
-  BytesValue: by('Uint8Array | null', 'wire.bytesValue'),
-  KeyRef: { type: 'RsaHandle', convert: (value) => `keyRef(${value})` },
+  BytesValue: by('Bytes | null', 'wire.bytesValue'),
+  KeyRef: { type: 'RsaHandle | string', convert: (value) => `keyRef(${value})` },
 };
 
 const plain = (type: string): Conversion => ({ type, convert: (value) => value });

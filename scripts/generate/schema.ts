@@ -22,6 +22,7 @@ export interface CFunction {
   throws?: string;
   warning?: string;
   example?: string[];
+  handWritten?: boolean;
 }
 
 export interface Rpc {

@@ -39,7 +39,8 @@ export const MESSAGE_LIMITS: Record<RpcName, MessageLimit> = {
   Stream: OPERATIONS,
   SignJwt: upTo(128),
   SetExData: upTo(128),
-  CreateCsr: upTo(256),
+  // A hundred host names of the greatest length fit. It bounds the main thread's work on one.
+  CreateCsr: upTo(48),
   SetExtraPrimes: upTo(256),
   RenewLeases: upTo(64, MAX_LEASES_PER_CALL + 24),
   GenerateKey: NUMBERS,

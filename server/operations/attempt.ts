@@ -28,6 +28,8 @@ export interface Document {
 export interface PlainRequest {
   readonly ref: KeyRef | null;
   readonly args: Arguments;
+  /** Why the arguments could not be worked out. It is then refused, and recorded like any other. */
+  readonly problem?: RsaError;
 }
 
 /** A document names the key that signs it, so it is built only once the version is known. */
@@ -128,6 +130,7 @@ export class Attempt implements OperationWork {
     const { request, caller } = this;
     const problem = caller.principal.lapse() ?? this.#services.follower?.problem();
     if (problem) throw problem;
+    if ('problem' in request) throw request.problem;
     this.needs = 'args' in request ? needsOf(request.args) : SIGN;
     if (request.ref?.name) caller.principal.require(this.needs.action, request.ref.name);
   }

@@ -1,8 +1,4 @@
-// Certificate requests (PKCS #10, RFC 2986).
-import { createRequire } from 'node:module';
-import type * as Pkcs10 from '@peculiar/asn1-csr';
-import type * as Schema from '@peculiar/asn1-schema';
-import type { Attribute, Extension, Name } from '@peculiar/asn1-x509';
+// Certificate requests (PKCS #10, RFC 2986). They are built on the main thread, so every part has a limit.
 import { NID_sha256 } from '../../core/index.js';
 import { der, digestOf, encodeSpki, invalid, pssAlgorithm, signatureHash, writePem } from '../../core/internal.js';
 import type { ReceivedRequest } from '../../proto/index.js';
@@ -10,62 +6,30 @@ import { decodeMaterial } from '../model/key-records.js';
 import type { LoadedKey } from '../model/loaded-key.js';
 import type { Document, DocumentRequest } from './attempt.js';
 import { argumentsOf } from './kinds.js';
-import { parseAltNames, parseSubject, x509 } from './x509-names.js';
+import { element, oid, sequence, setOf, TAG } from './x509/der.js';
+import { encodeExtensions } from './x509/extensions.js';
+import { encodeSubject } from './x509/subject.js';
 
-const SHA256_WITH_RSA = '1.2.840.113549.1.1.11';
-const EXTENSION_REQUEST = '1.2.840.113549.1.9.14';
-
-// Like x509(), these load on first use.
-function pkcs10(): typeof Pkcs10 {
-  return createRequire(import.meta.url)('@peculiar/asn1-csr');
-}
-
-function schema(): typeof Schema {
-  return createRequire(import.meta.url)('@peculiar/asn1-schema');
-}
-
-function altNamesExtension(altNames: string[], subject: Name): Extension {
-  const { AsnConvert, OctetString } = schema();
-  const { Extension, id_ce_subjectAltName } = x509();
-  return new Extension({
-    extnID: id_ce_subjectAltName,
-    // With no subject the extension is critical (RFC 5280, 4.2.1.6).
-    critical: subject.length === 0,
-    extnValue: new OctetString(AsnConvert.serialize(parseAltNames(altNames))),
-  });
-}
-
-function extensionRequest(extensions: Extension[]): Attribute {
-  const { Attribute, Extensions } = x509();
-  return new Attribute({
-    type: EXTENSION_REQUEST,
-    values: [schema().AsnConvert.serialize(new Extensions(extensions))],
-  });
-}
+const SHA256_WITH_RSA = sequence(oid('1.2.840.113549.1.1.11'), element(TAG.null));
+const EXTENSION_REQUEST = oid('1.2.840.113549.1.9.14');
+const VERSION_1 = element(TAG.integer, Buffer.from([0]));
+const ATTRIBUTES_TAG = 0xa0;
+const NO_UNUSED_BITS = Buffer.from([0]);
 
 /** The part of a request that is signed. */
-function requestInfo(request: ReceivedRequest<'CreateCsr'>, spki: Buffer): Pkcs10.CertificationRequestInfo {
-  const { altNames } = request;
-  const subject = parseSubject(request.subject);
-  if (subject.length === 0 && altNames.length === 0) {
+function requestInfo(request: ReceivedRequest<'CreateCsr'>, spki: Buffer): Buffer {
+  const subject = encodeSubject(request.subject);
+  if (!subject && request.altNames.length === 0) {
     invalid('the subject', 'given, such as /CN=example.com, unless there are alternative names');
   }
-  const attributes = altNames.length > 0 ? [extensionRequest([altNamesExtension(altNames, subject)])] : [];
-  const { Attributes, CertificationRequestInfo } = pkcs10();
-  return new CertificationRequestInfo({
-    subject,
-    subjectPKInfo: schema().AsnConvert.parse(spki, x509().SubjectPublicKeyInfo),
-    attributes: new Attributes(attributes),
-  });
+  const extensions = encodeExtensions(request, { hasSubject: subject !== null });
+  const attributes = extensions.length > 0 ? [sequence(EXTENSION_REQUEST, setOf(sequence(...extensions)))] : [];
+  return sequence(VERSION_1, subject ?? sequence(), spki, element(ATTRIBUTES_TAG, ...attributes));
 }
 
 function buildCsr(request: ReceivedRequest<'CreateCsr'>, { snapshot }: LoadedKey): Document {
-  const { AsnConvert } = schema();
-  const { AlgorithmIdentifier } = x509();
-  const { CertificationRequest } = pkcs10();
   const material = decodeMaterial(snapshot.secret);
   const info = requestInfo(request, encodeSpki(material));
-  const toSign = Buffer.from(AsnConvert.serialize(info));
 
   // A key of type RSA-PSS signs with PSS, within its own limits. Any other signs with PKCS #1 v1.5 and SHA-256.
   const { pssOnly } = material;
@@ -75,25 +39,19 @@ function buildCsr(request: ReceivedRequest<'CreateCsr'>, { snapshot }: LoadedKey
     mgf1Md: pssOnly.mgf1Md || hash.nid,
     minSaltLength: Math.max(pssOnly.minSaltLength, hash.size),
   };
-  const signatureAlgorithm = pss
-    ? AsnConvert.parse(der.encode(pssAlgorithm(pss)), AlgorithmIdentifier)
-    : new AlgorithmIdentifier({ algorithm: SHA256_WITH_RSA, parameters: null });
+  const algorithm = pss ? der.encode(pssAlgorithm(pss)) : SHA256_WITH_RSA;
   const signing = {
     hash: hash.nid,
-    digest: digestOf(hash, toSign),
+    digest: digestOf(hash, info),
     mgf1Hash: pss?.mgf1Md,
     saltLength: pss?.minSaltLength,
   };
   return {
     args: argumentsOf(pss ? 'signPss' : 'sign', signing),
-    bytes: toSign.length,
+    bytes: info.length,
     finish(signature) {
-      const signed = new CertificationRequest({
-        certificationRequestInfo: info,
-        signatureAlgorithm,
-        signature: new Uint8Array(signature).buffer,
-      });
-      return writePem('CERTIFICATE REQUEST', Buffer.from(AsnConvert.serialize(signed))).toString();
+      const signed = sequence(info, algorithm, element(TAG.bitString, NO_UNUSED_BITS, signature));
+      return writePem('CERTIFICATE REQUEST', signed).toString();
     },
   };
 }

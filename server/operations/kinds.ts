@@ -64,6 +64,7 @@ const NO_BYTES = new Uint8Array(0);
 
 /** The fields that the eight request messages have between them. */
 export interface AnyRequest {
+  algorithm?: string;
   padding?: number;
   hash?: number;
   mgf1Hash?: number;

@@ -75,6 +75,8 @@ export interface Jobs {
       choice: Choice;
       data: Uint8Array;
       passphrase: Uint8Array;
+      /** Chooses one key of a PKCS #12 file. */
+      alias?: string;
       encoding: number;
       named: boolean;
       minBits: number;

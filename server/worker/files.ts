@@ -44,7 +44,7 @@ export function readFile(input: Jobs['read'][0], beat: () => void): AcceptedKey 
       return dumpKey(rsa);
     });
   }
-  const found = readMaterial(data, secret);
+  const found = readMaterial(data, secret, input.alias);
   checkExistingSize(modulusOf(found).bits, minBits);
   if (named) checkPublicHalf(found);
   const method = 'method' in implementation ? implementation.method : core.ENGINE_get_RSA(implementation.engine);

@@ -15,7 +15,8 @@ import { ROOT } from '../support/requires.js';
 import { run } from '../support/server.js';
 
 const MODULES = { core, client: clientModule, server: serverModule };
-const GLOBALS = 'AbortSignal Buffer Date Error ErrorOptions Omit Promise Record Uint8Array'.split(' ');
+const GLOBALS =
+  'AbortSignal ArrayBuffer Buffer DataView Date Error ErrorOptions Omit Promise Record Symbol Uint8Array'.split(' ');
 const digest = createHash('sha256').update('hello').digest();
 const folder = mkdtempSync(join(tmpdir(), 'rsad-api-'));
 

@@ -14,6 +14,7 @@ import { exportKey } from '../../keys/export.js';
 import { storeScratchKey } from '../../keys/scratch.js';
 import type { KeyServices } from '../../keys/services.js';
 import { decodeMaterial } from '../../model/key-records.js';
+import { unbundle } from './bundled-key.js';
 import type { ServiceHandlers } from './types.js';
 
 const spkiPem = (material: Material): Buffer => writePem('PUBLIC KEY', encodeSpki(material));
@@ -31,7 +32,8 @@ const PUBLIC_WRITERS: Record<number, (material: Material) => Buffer> = {
 export function encodingHandlers(services: KeyServices): ServiceHandlers<'EncodingService'> {
   const { keys, methods, pool, settings } = services;
   return {
-    async DecodeKey({ data, encoding, passphrase }, caller) {
+    async DecodeKey(request, caller) {
+      const { data, encoding, passphrase } = await unbundle(services, caller, request);
       checkKeyFileSize(data);
       const input = {
         choice: await methods.choose(caller, {}),

@@ -10,6 +10,7 @@ import type { KeyServices } from '../../keys/services.js';
 import type { KeyRecord, VersionInfo } from '../../model/key-records.js';
 import { listVersions } from '../../store/key-rows.js';
 import { Page } from '../../store/pages.js';
+import { unbundle } from './bundled-key.js';
 import type { ServiceHandlers } from './types.js';
 
 function toVersion(key: KeyRecord, info: VersionInfo): KeyVersion {
@@ -58,7 +59,8 @@ export function keyHandlers(services: KeyServices): ServiceHandlers<'KeyService'
   };
   return {
     CreateKey: (request, caller) => describe(createKey(services, caller, request)),
-    ImportKey: (request, caller) => describe(importKey(services, caller, request)),
+    ImportKey: async (request, caller) =>
+      describe(importKey(services, caller, await unbundle(services, caller, request))),
     AdoptKey: (request, caller) => describe(adoptKey(services, caller, request)),
     UpdateKey: (request, caller) => describe(updateKey(services, caller, request)),
     RotateKey: (request, caller) => describe(rotateKey(services, caller, request)),

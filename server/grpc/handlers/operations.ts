@@ -3,11 +3,12 @@ import type { Operation__Output, Result } from '../../../proto/generated/message
 import { MAX_BATCH } from '../../../proto/index.js';
 import type { Caller } from '../../access/principal.js';
 import type { KeyRef } from '../../model/loaded-key.js';
+import { plainRequest } from '../../operations/algorithms.js';
 import type { Answer, Attempt, OperationRequest } from '../../operations/attempt.js';
 import { csrRequest } from '../../operations/csr.js';
 import { type ExecutorServices, execute, executeOne, RATE_LIMITED, record } from '../../operations/executor.js';
 import { jwtRequest } from '../../operations/jwt.js';
-import { type AnyRequest, argumentsOf } from '../../operations/kinds.js';
+import type { AnyRequest } from '../../operations/kinds.js';
 import type { OperationKind } from '../../pool/protocol.js';
 import { toFailure } from '../status.js';
 import type { ServiceHandlers } from './types.js';
@@ -25,7 +26,7 @@ function requestOf(operation: Operation__Output): OperationRequest | null {
   const { kind } = operation;
   if (kind === 'signJwt') return operation.signJwt ? jwtRequest(operation.signJwt) : null;
   const request = kind && operation[kind];
-  return request ? { ref: request.key, args: argumentsOf(kind, request) } : null;
+  return request ? plainRequest(kind, request) : null;
 }
 
 /** Whether they are of one kind, on one key. */
@@ -80,7 +81,7 @@ export function executeAll(
         return;
       }
       const operation = operations[index] as Operation__Output;
-      claims += operation.signJwt?.claims.length ?? 0;
+      if (operation.signJwt) claims += operation.signJwt.claims.length + operation.signJwt.header.length;
       start(operation, index);
     }
     // A finished RPC lives until a full collection, and would take these along into the old generation.
@@ -96,8 +97,7 @@ export function operationHandlers(services: ExecutorServices): ServiceHandlers<'
       request: AnyRequest & { key: KeyRef | null },
       caller: Caller,
     ): Promise<Result & { signature?: Uint8Array }> => {
-      const args = argumentsOf(kind, request);
-      const { output, valid, errors, keyVersion } = await executeOne(services, caller, { ref: request.key, args });
+      const { output, valid, errors, keyVersion } = await executeOne(services, caller, plainRequest(kind, request));
       // Each response takes the fields that it has.
       return { signature: output, output, valid, errors, keyVersion };
     };
@@ -130,7 +130,7 @@ export function operationHandlers(services: ExecutorServices): ServiceHandlers<'
     },
     async CreateCsr(request, caller) {
       const { text, keyVersion } = await executeOne(services, caller, csrRequest(request));
-      return { pem: text, keyVersion };
+      return { pem: text, keyVersion, hasUsages: request.keyUsages.length + request.extendedKeyUsages.length > 0 };
     },
   };
 }
