@@ -44,3 +44,10 @@ export function label(text: string, earlier: Record<string, string> = {}): Recor
   if (at < 1) throw new InvalidArgumentError('It must be NAME=VALUE.');
   return { ...earlier, [text.slice(0, at)]: text.slice(at + 1) };
 }
+
+/** For text that is signed. Node puts U+FFFD in place of an argument's bytes that are not UTF-8. */
+export function exactText(text: string): string {
+  if (text.includes('\ufffd'))
+    throw new InvalidArgumentError('It must be UTF-8: check the encoding of the shell or script.');
+  return text;
+}

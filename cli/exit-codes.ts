@@ -41,3 +41,9 @@ export class CliError extends Error {
     this.exitCode = exitCode;
   }
 }
+
+/** The same error, with advice after its message. */
+export function withHint(error: unknown, hint: string): unknown {
+  if (error instanceof Error) error.message += `; ${hint}`;
+  return error;
+}

@@ -1,7 +1,9 @@
 import { type Command, Option } from 'commander';
 import type { RsadClient } from '../client/index.js';
+import { messageOf } from '../core/internal.js';
 import { time } from './arguments.js';
 import { type ConnectionFlags, discover } from './discovery.js';
+import { withHint } from './exit-codes.js';
 import type { Printing } from './print.js';
 
 /** A command's own flags, with those that every client command has. */
@@ -30,6 +32,11 @@ export function addConnectionFlags(command: Command): Command {
     .option('--timeout <time>', "each call's deadline", time);
 }
 
+/** How a port that speaks something other than gRPC shows itself. */
+const NOT_GRPC = /Protocol error|wrong version number/i;
+const NOT_GRPC_HINT =
+  "that port speaks another protocol, as rsad's HTTP port does: give the gRPC port (7412 by default), and check whether it uses TLS";
+
 /** Finishes a command that talks to a server. `action` gets the client, the flags, and then the operands. */
 export function remote<T = object>(
   command: Command,
@@ -39,7 +46,10 @@ export function remote<T = object>(
     const flags = command.opts<Flags<T>>();
     const options = await discover(flags);
     // Loaded late, so that --help and usage errors are quick.
-    const client = await (await import('../client/index.js')).connect(options);
+    const { connect } = await import('../client/index.js');
+    const client = await connect(options).catch((error) => {
+      throw NOT_GRPC.test(messageOf(error)) ? withHint(error, NOT_GRPC_HINT) : error;
+    });
     try {
       await action(client, flags, ...(command.processedArgs as never[]));
     } finally {

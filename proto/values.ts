@@ -36,3 +36,6 @@ export function toTimestamp(ms: number | null): Timestamp | null {
 export function toDate(time: Timestamp__Output | null): Date | null {
   return time && new Date(time.seconds * 1000 + time.nanos / 1e6);
 }
+
+/** How many versions of a key the server tries for a call that names none. It bounds what one bad input costs. */
+export const MAX_VERSIONS_TRIED = 16;

@@ -1,9 +1,10 @@
 // Making keys and looking at them.
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import type { KeySettings, PublicFormat, Usage } from '../../client/index.js';
-import { commaList, label, repeated, wholeNumber, wholeSeconds } from '../arguments.js';
+import { commaList, exactText, label, repeated, wholeNumber, wholeSeconds } from '../arguments.js';
 import { CliError } from '../exit-codes.js';
-import { readInput, readSecret, writeOutput } from '../io.js';
+import { readInput, readPassphrase, writeOutput } from '../io.js';
 import { printFields, printJson, printList } from '../print.js';
 import { allPages, remote } from '../remote.js';
 
@@ -40,8 +41,8 @@ export const versionOption = (): Option =>
 const passphraseOption = (): Option =>
   new Option('--passphrase-file <file>', 'a file whose first line is the passphrase; or set RSAD_PASSPHRASE');
 
-async function passphraseOf({ passphraseFile }: { passphraseFile?: string }): Promise<string | undefined> {
-  return passphraseFile ? readSecret(passphraseFile) : process.env.RSAD_PASSPHRASE || undefined;
+async function passphraseOf({ passphraseFile }: { passphraseFile?: string }): Promise<string | Buffer | undefined> {
+  return passphraseFile ? readPassphrase(passphraseFile) : process.env.RSAD_PASSPHRASE || undefined;
 }
 
 /** Adds the commands under `rsad key` that make and read keys. */
@@ -60,16 +61,20 @@ export function addKeyCommands(key: Command): void {
     },
   );
 
-  remote<SettingFlags & { passphraseFile?: string; allowWeak?: boolean }>(
+  remote<SettingFlags & { passphraseFile?: string; alias?: string; allowWeak?: boolean }>(
     addSettingFlags(
       key
         .command('import <name> [file]')
-        .description('store a key from PEM, DER, JWK, OpenSSH or PKCS #12')
+        .description('store a key from PEM, DER, JWK, OpenSSH, PKCS #12, .NET XML or a Microsoft key blob')
         .addOption(passphraseOption())
+        .option('--alias <name>', 'which key of a PKCS #12 file that holds several')
         .option('--allow-weak', ALLOW_WEAK),
     ),
     async (client, flags, name: string, file?: string) => {
+      if (file === undefined && process.stdin.isTTY && existsSync(name))
+        throw new CliError(`give the key a name before its file: rsad key import NAME ${name}`);
       await client.importKey(name, await readInput(file), {
+        alias: flags.alias,
         ...settingsOf(flags),
         allowWeak: flags.allowWeak,
         passphrase: await passphraseOf(flags),
@@ -163,15 +168,22 @@ export function addKeyCommands(key: Command): void {
     },
   );
 
-  remote<{ subject?: string; san?: string[]; out?: string }>(
+  remote<{ subject?: string; san?: string[]; keyUsage?: string[]; extendedKeyUsage?: string[]; out?: string }>(
     key
       .command('csr <name>')
       .description('make a certificate request')
-      .option('--subject <name>', 'such as /O=Example/CN=example.com (default: /CN=NAME)')
+      .option('--subject <name>', 'such as /O=Example/CN=example.com (default: /CN=NAME)', exactText)
       .option('--san <name>', 'an alternative name: DNS:..., IP:..., URI:... or email:...; may be repeated', repeated)
+      .option('--key-usage <list>', 'such as digitalSignature,keyEncipherment', commaList)
+      .option('--extended-key-usage <list>', 'names or OIDs, such as serverAuth,clientAuth', commaList)
       .option('-o, --out <file>', 'write to a file'),
-    async (client, { subject, san, out, json }, name: string) => {
-      const csr = await client.createCsr(name, { subject: subject ?? `/CN=${name}`, altNames: san });
+    async (client, { subject, san, keyUsage, extendedKeyUsage, out, json }, name: string) => {
+      const csr = await client.createCsr(name, {
+        subject: subject ?? `/CN=${name}`,
+        altNames: san,
+        keyUsages: keyUsage,
+        extendedKeyUsages: extendedKeyUsage,
+      });
       if (out || !json) writeOutput(out, csr);
       if (json) printJson({ name, csr });
     },

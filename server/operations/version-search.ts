@@ -1,10 +1,9 @@
 // A signature or ciphertext that names no version may be from before a rotation, so the key's other versions are tried.
+import { MAX_VERSIONS_TRIED } from '../../proto/values.js';
 import type { KeyRef } from '../model/loaded-key.js';
 import { asRsaError } from '../telemetry/internal-error.js';
 import { type Answer, Attempt, type AttemptServices, refusal } from './attempt.js';
 
-/** Bounds what one bad signature or ciphertext costs. Callers name an older version themselves. */
-const MAX_VERSIONS_TRIED = 16;
 /** What another version of the key could change. */
 const WRONG_KEY: ReadonlySet<string> = new Set([
   'RSA_R_OAEP_DECODING_ERROR',

@@ -46,6 +46,7 @@ function ipAddress(value: string): Buffer | null {
   const hex = (groups: string): string =>
     groups
       .split(':')
+      .filter((group) => group !== '')
       .map((group) => group.padStart(4, '0'))
       .join('');
   return Buffer.from(hex(head) + hex(tail).padStart(32 - hex(head).length, '0'), 'hex');
