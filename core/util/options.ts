@@ -1,6 +1,6 @@
 // An option that nothing reads would change what is signed, or which key is made, in silence.
 import { quote } from '../errors/rsa-error.js';
-import { fail, invalid, isRecord } from './checks.js';
+import { fail, invalid, isRecord, kindOf } from './checks.js';
 
 /** For each of our options, what node:crypto, WebCrypto, jsonwebtoken, jose, forge and the cloud KMSs call it. */
 const PEER_NAMES: Record<string, string> = {
@@ -94,7 +94,11 @@ function reportUnknown(owner: string, name: string, known: KnownOptions): void {
  */
 export function checkOptions(owner: string, options: unknown, known: KnownOptions): void {
   if (options === undefined || options === null) return;
-  if (!isRecord(options)) invalid(`the options of ${owner}`, 'a plain object');
+  if (!isRecord(options)) {
+    // It serves as `{ signal }`.
+    if (kindOf(options) === 'AbortController') return;
+    invalid(`the options of ${owner}`, 'a plain object');
+  }
   for (const name in options) {
     if (!known.names.has(name) && options[name] !== undefined) reportUnknown(owner, name, known);
   }

@@ -31,6 +31,7 @@ it.each([
   ['"exportable"', () => client.createKey('x', { exprotable: true })],
   ['a plain object', () => client.createKey('x', 4096)],
   ['a plain object', () => client.createKey('x', { labels: new Map([['a', 'b']]) })],
+  ['a plain object', () => client.getKey('k', AbortSignal.abort())],
   ['"md"', () => client.RSA_public_encrypt(digest, 'k', OAEP, { oaepHash: 'sha256' })],
   ['"timeoutMs"', () => client.RSA_size('k', { timeout: 5 })],
   ['openKey', () => client.RSA_sign(NID_sha256, digest, 'k', { version: 1 })],
