@@ -20,6 +20,8 @@ export function withStore<T = object>(
     'pkcs11PinFile',
     'pkcs11MasterKey',
   ]);
+  // Node's inspector, which this signal would open, could read the master key.
+  command.hook('preAction', () => void process.on('SIGUSR1', () => {}));
   command.action(async () =>
     action(
       await import('../server/app/recovery.js'),

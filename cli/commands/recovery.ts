@@ -1,12 +1,14 @@
 // Backups and the master key.
 import { existsSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
+import { promisify } from 'node:util';
+import type { RsadClient } from '../../client/index.js';
 import { type Command, Option } from 'commander';
 import { renameDurably } from '../../server/util/files.js';
 import { attempt } from '../../server/util/start-error.js';
 import { CliError, EXIT } from '../exit-codes.js';
 import { withStore } from '../local-store.js';
-import { printResult } from '../print.js';
+import { type Printing, printResult } from '../print.js';
 import { remote } from '../remote.js';
 
 function externalKeysNote(externalKeys: string[]): string {
@@ -15,14 +17,23 @@ function externalKeysNote(externalKeys: string[]): string {
     : '';
 }
 
+async function backUpToStandardOutput(client: RsadClient, { json }: Printing): Promise<void> {
+  if (json) throw new CliError('--json and the backup cannot both go to standard output');
+  if (process.stdout.isTTY) throw new CliError('a backup is binary; redirect standard output, or name a file');
+  const write = promisify<Uint8Array, void>((data, done) => process.stdout.write(data, done as () => void));
+  const { externalKeys } = await client.backup((data) => attempt('write the backup', () => write(data)));
+  console.error(`Restoring this backup needs the current master key.${externalKeysNote(externalKeys)}`);
+}
+
 /** Adds `backup`, `restore` and `master-key`. */
 export function addRecoveryCommands(program: Command): void {
   remote<{ force?: boolean }>(
     program
       .command('backup <file>')
-      .description('write an encrypted backup of a running server')
+      .description('write an encrypted backup of a running server; - is standard output')
       .option('--force', 'replace the file if it exists'),
     async (client, flags, path: string) => {
+      if (path === '-') return backUpToStandardOutput(client, flags);
       if (existsSync(path) && !flags.force)
         throw new CliError(`${path} exists; give --force to replace it`, EXIT.exists);
       // Under another name until it is whole, so that a failure leaves no half backup and spoils no earlier one.
@@ -46,6 +57,8 @@ export function addRecoveryCommands(program: Command): void {
   withStore(
     program.command('restore <file>').description('make a store from a backup, with the master key of its time'),
     async (recovery, options, flags, path) => {
+      if (path === '-')
+ throw new CliError('a backup is checked whole before it is restored, so it must be a file, not standard input');
       const restored = await recovery.restoreBackup(options, path);
       const advice = restored.hasAdminToken
         ? ''

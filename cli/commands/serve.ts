@@ -12,10 +12,15 @@ export function addServe(program: Command): void {
     const signalled = new Promise((resolve) =>
       process.on('SIGTERM', resolve).on('SIGINT', resolve).on('disconnect', resolve),
     );
+    let reload = (): void => {};
+    // Unheard, two of these would end the process, and SIGUSR1 would open Node's inspector on the keys.
+    for (const signal of ['SIGHUP', 'SIGUSR1', 'SIGUSR2']) process.on(signal, () => reload());
     const server = await (await import('../../server/app/start.js')).start(options());
+    reload = server.reload;
     await signalled;
     await server.close();
     // Node would wait for ever for that thread. Everything is already on disk.
+    // Process 1 cannot kill itself, which is why the image starts the server under an init.
     if (server.isStuck()) process.kill(process.pid, 'SIGKILL');
     process.exit();
   });

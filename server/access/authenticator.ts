@@ -57,7 +57,7 @@ export class Authenticator {
       if (!record) return null;
       // A revocation that committed during the read may not be in it.
       if (revocations === this.#revocations && !this.#principals.has(credential)) {
-        this.#principals.set(credential, new Principal(record, this.#rateLimit));
+        this.#principals.set(credential, new Principal(record, this.#rateLimit, this.#store.clock));
       }
     }
   }

@@ -41,7 +41,7 @@ export async function createPrincipal(
   const certificate = request.certificate ? identityOf(request.certificate) : null;
   const token = certificate ? '' : newToken();
   const credential = certificate ? certificateCredential(certificate) : tokenCredential(store.sealer, token);
-  const createdAt = Date.now();
+  const createdAt = store.clock.now();
   const expiresAt = ttlSeconds ? createdAt + ttlSeconds * 1000 : null;
   const record = { id: randomUUID(), name, allow, certificate, createdAt, expiresAt };
   await writeUnlessRevoked(store, caller, async (writer) => {

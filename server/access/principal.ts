@@ -2,6 +2,7 @@ import type { RsaError } from '../../core/index.js';
 import { quote, rsaError } from '../../core/internal.js';
 import { checkName } from '../model/names.js';
 import type { Identity, PrincipalRecord, Requester } from '../model/principals.js';
+import type { Clock } from '../store/clock.js';
 import { TokenBucket } from '../util/token-bucket.js';
 import { type Action, Grants } from './grants.js';
 import { Turns } from './turns.js';
@@ -19,7 +20,11 @@ export class Principal implements Identity {
   waitingWrites = 0;
   #revoked: RsaError | null = null;
 
-  constructor(record: PrincipalRecord, rateLimit: number) {
+  readonly #clock: Pick<Clock, 'now'>;
+
+  /** It expires once either this machine's clock or `clock` says so. */
+  constructor(record: PrincipalRecord, rateLimit: number, clock: Pick<Clock, 'now'> = Date) {
+    this.#clock = clock;
     this.record = record;
     this.grants = new Grants(record.allow);
     this.rate = new TokenBucket(rateLimit);
@@ -34,7 +39,7 @@ export class Principal implements Identity {
   lapse(): RsaError | null {
     if (this.#revoked) return this.#revoked;
     const { expiresAt } = this.record;
-    return expiresAt !== null && Date.now() >= expiresAt ? EXPIRED : null;
+    return expiresAt !== null && Math.max(Date.now(), this.#clock.now()) >= expiresAt ? EXPIRED : null;
   }
 
   /** `perhaps` is for a replica that missed changes: its callers are told to try again, and so to authenticate again. */

@@ -88,6 +88,11 @@ export const RULES: Record<RpcName, Rule> = {
   Backup: 'admin',
 };
 
+/** Whether this reply can hold private numbers. `GetNumbers` checks the grant for `d` itself. */
+export function mayReturnPrivateKey(rpc: RpcName, reply: unknown): boolean {
+  return RULES[rpc] === 'export' || (rpc === 'GetNumbers' && Boolean((reply as { d?: Uint8Array }).d?.length));
+}
+
 export interface Target {
   key?: { name: string; id: string } | null;
   name?: string;

@@ -41,12 +41,14 @@ export interface Inspection extends OpenedDataKey {
   exIndexes: ExIndexes;
   /** A master key rotation was cut off after the store took the new key. */
   underPendingKey: boolean;
+  /** This process has just made it. */
+  isNew?: boolean;
 }
 
 export async function locate(settings: Settings): Promise<Location> {
   const { store, dataDir } = settings;
   return store
-    ? attempt('use the setting --store', async () => new (await import('../store/postgres.js')).PostgresLocation(store))
+    ? attempt('use the setting --store', async () => new (await import('../store/postgres.js')).PostgresLocation(store, settings.maxStaleness))
     : new SqliteLocation(dataDir);
 }
 
@@ -120,6 +122,11 @@ async function providedMasterKey(settings: Settings): Promise<MasterKey | null> 
 
 /** The key files are written before the store, so a crash never leaves a store that nobody can open or use. */
 export async function createStore(location: Location, settings: Settings): Promise<Inspection> {
+  if (settings.requireStore) {
+    throw new StartError(
+      `There is no store at ${location.description}, and --require-store forbids making one; restore a backup, or check the setting.`,
+    );
+  }
   const provided = await providedMasterKey(settings);
   const adminToken = await prepareAdminToken(settings);
   const fill = async (tx: Database, dialect: Dialect): Promise<void> => {
@@ -133,8 +140,8 @@ export async function createStore(location: Location, settings: Settings): Promi
     writer.events.push({ principal: OPERATOR, action: 'CreateStore' });
     await appendEvents(writer);
   };
-  await attempt(`create the store ${location.description}`, () => location.create(fill));
-  return (await inspectStore(location, settings)) as Inspection;
+  const isNew = await attempt(`create the store ${location.description}`, () => location.create(fill));
+  return { ...((await inspectStore(location, settings)) as Inspection), isNew };
 }
 
 /** Opens the store for writing, and brings its format up to date. */

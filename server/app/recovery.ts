@@ -27,7 +27,7 @@ import { pagesOf } from '../store/paging.js';
 import { WRAPPED_DATA_KEY, writeMeta } from '../store/schema.js';
 import { Sealer } from '../store/sealer.js';
 import { type Store, Writer } from '../store/store.js';
-import { renameDurably, writePrivateFile } from '../util/files.js';
+import { followLink, renameDurably, writePrivateFile } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
 import { bringUpToDate, inspectStore, locate, openStore, unwrapDataKey } from './open-store.js';
 import { resolveSettings } from './resolve-settings.js';
@@ -51,7 +51,7 @@ function withStore<T>(options: ServerOptions, work: (store: Store, settings: Set
     if (!inspection) throw new StartError(`There is no store at ${location.description}.`);
     const store = await openStore(location, settings, inspection);
     try {
-      return await work(store, settings);
+      return await attempt('change the store', () => work(store, settings));
     } finally {
       await store.backend.close();
     }
@@ -67,7 +67,7 @@ export function resetAdminToken(options: ServerOptions): Promise<string> {
       await installAdmin(writer, token);
       writer.events.push({ principal: OPERATOR, action: 'ResetAdminToken' });
     });
-    await attempt(`write ${path}`, () => writePrivateFile(path, `${token}\n`));
+    await attempt(`write ${path}`, () => writePrivateFile(followLink(path), `${token}\n`, path));
     return path;
   });
 }
@@ -105,7 +105,7 @@ export function rotateMasterKey(
     // After each step, one of the two names holds the key that the store expects, and a start tries both.
     const previous = `${path}.until-${new Date().toISOString().replace(/[-:.]/g, '')}`;
     rmSync(pendingPath(path), { force: true });
-    const next = await generateMasterKey(pendingPath(path));
+    const next = await generateMasterKey(pendingPath(path), path);
     await attempt(`keep the old master key as ${previous}`, () => linkSync(path, previous));
     await rewrap(store, next);
     renameDurably(pendingPath(path), path);
@@ -127,7 +127,7 @@ export function restoreBackup(
 ): Promise<{ store: string; externalKeys: string[]; hasAdminToken: boolean }> {
   return atLocation(options, async (location, settings) => {
     const occupied = new StartError(
-      `There is already a store at ${location.description}; restore needs an empty place.`,
+      `There is already a store at ${location.description}; restore needs an empty place. If a server made it after the real one was lost, stop that server and remove the new store.`,
     );
     if (await attempt(`read ${location.description}`, () => location.inspect(async () => true))) throw occupied;
     const file = await attempt(`read the backup ${path}`, () => open(path));

@@ -2,7 +2,7 @@ import { dirname, join, resolve } from 'node:path';
 import { decodeText, quote } from '../../core/internal.js';
 import { isLoopback } from '../../proto/address.js';
 import { cpuLimit } from '../config/cpu-limit.js';
-import { formatListenAddress } from '../config/kinds.js';
+import { expandHome, formatListenAddress } from '../config/kinds.js';
 import {
   defaultDataDir,
   flagOf,
@@ -64,6 +64,8 @@ function checkTogether(settings: Settings): void {
   if (tlsClientCa && !tlsCert) throw new StartError('The setting --tls-client-ca needs --tls-cert and --tls-key.');
   if (minGenerateBits > maxGenerateBits)
     throw new StartError('The setting --min-generate-bits is above --max-generate-bits.');
+  if (settings.auditRequired && settings.auditLog === 'off')
+    throw new StartError('The setting --audit-required needs an audit stream, and --audit-log is off.');
   const { pkcs11Module, pkcs11Token, pkcs11PinFile, pkcs11MasterKey } = settings;
   const forToken = [pkcs11Module, pkcs11Token, pkcs11PinFile];
   if ((pkcs11MasterKey || forToken.some(Boolean)) && !forToken.every(Boolean)) {
@@ -86,7 +88,7 @@ function checkTogether(settings: Settings): void {
 export async function resolveSettings({ config, ...options }: ServerOptions): Promise<Settings> {
   const given = {
     ...Object.fromEntries(Object.entries(SETTINGS).map(([name, { fallback }]) => [name, fallback])),
-    ...(config ? await readConfig(resolve(config)) : {}),
+    ...(config ? await readConfig(resolve(expandHome(config))) : {}),
     ...readValues(options, process.cwd(), ''),
   } as Given;
   const dataDir = given.dataDir ?? defaultDataDir();

@@ -16,7 +16,8 @@ import { Follower } from '../store/follower.js';
 import type { Store } from '../store/store.js';
 import { AuditStream } from '../telemetry/audit-stream.js';
 import { damageAlarm } from '../telemetry/damage-alarm.js';
-import { createLogging } from '../telemetry/logger.js';
+import { createLogger } from '../telemetry/logger.js';
+import { watchHealth } from './watch-health.js';
 import { Metrics } from '../telemetry/metrics.js';
 import { Locks } from '../util/locks.js';
 import { attempt, StartError } from '../util/start-error.js';
@@ -24,6 +25,12 @@ import type { EngineSetup } from '../worker/setup.js';
 import { createStore, inspectStore, locate, openStore } from './open-store.js';
 import type { Services } from './services.js';
 import type { Teardown } from './teardown.js';
+
+class LostRaceError extends StartError {
+  override get isTemporary(): boolean {
+    return true;
+  }
+}
 
 async function loadGrpc(): Promise<void> {
   await import('../grpc/server.js');
@@ -36,14 +43,13 @@ async function storeIndexes(store: Store, table: ExIndexTable, { newIndexes }: C
       store.write((writer) => table.reserve(writer, name, null)),
     );
     if (stored !== index)
-      throw new StartError('Another replica reserved an ex_data index while the plugins were loading; start again.');
+      throw new LostRaceError('Another replica reserved an ex_data index while the plugins were loading; start again.');
   }
 }
 
 export async function startServices(settings: Settings, teardown: Teardown): Promise<Services> {
-  const logging = await createLogging(settings.logLevel);
-  const { log } = logging;
   const metrics = new Metrics();
+  const log = await createLogger(settings.logLevel, metrics);
   const multibuffer = newMultibufferState(settings);
   watchMultibuffer(metrics, multibuffer);
   if (multibuffer.allKeys && pathOf(multibuffer) !== 'kernel')
@@ -64,14 +70,20 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   const [catalog] = await Promise.all([pool.start(), loadGrpc()]);
 
   let audit: AuditStream | undefined;
-  teardown.add(() => audit?.close());
+  teardown.add(async () => {
+ await audit?.close();
+ if (audit?.isStuck) teardown.stuck = true;
+});
   const inDataDir = dirname(settings.auditLog) === settings.dataDir;
   const openAudit = (): Promise<AuditStream> =>
-    attempt(`open the audit log ${settings.auditLog}`, () => new AuditStream(settings.auditLog, logging, metrics));
+    attempt(`open the audit log ${settings.auditLog}`, () => AuditStream.open(settings, log, metrics));
   // One in the data directory has to wait until there is one.
   if (!inDataDir) audit = await openAudit();
 
-  const store = await openStore(location, settings, existing ?? (await createStore(location, settings)));
+  const inspection = existing ?? (await createStore(location, settings));
+  if (inspection.isNew)
+    log.warn({ store: location.description }, 'there was no store, so an empty one was made; --require-store forbids that');
+  const store = await openStore(location, settings, inspection);
   teardown.add(() => store.backend.close());
   try {
     mkdirSync(settings.dataDir, { recursive: true, mode: 0o700 });
@@ -93,7 +105,7 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   store.onEvent((event) => audit?.event(event));
   const { shared } = store.backend;
   const follower = shared ? new Follower(store, shared, settings.maxStaleness, log) : null;
-  metrics.staleSeconds = () => follower?.staleSeconds ?? 0;
+  watchHealth({ metrics, store, follower, audit }, inspection.isNew ?? false);
   // Again, so that the workers stop before the store and the audit stream that their answers go to.
   teardown.add(closePool);
   return {

@@ -1,15 +1,17 @@
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isLoopback } from '../../proto/address.js';
-import { type Announcement, dataFiles } from '../config/data-dir.js';
+import { announcementOf, dataFiles } from '../config/data-dir.js';
 import type { ServerOptions, Settings } from '../config/settings.js';
 import { Scheduler } from '../keys/scheduler.js';
 import { createHttpServer } from '../net/http.js';
 import { Listener } from '../net/listener.js';
-import { expiryOf, loadTls, type TlsFiles, watchTls } from '../net/tls.js';
+import { expiryOf, loadTls, type TlsFiles, TlsWatcher } from '../net/tls.js';
 import { writePrivateFile } from '../util/files.js';
 import { attempt } from '../util/start-error.js';
 import { resolveSettings } from './resolve-settings.js';
+import { standardError, standardOutput } from '../telemetry/output.js';
+import type { Services } from './services.js';
 import { startServices } from './start-services.js';
 import { Teardown } from './teardown.js';
 
@@ -24,8 +26,29 @@ export interface RunningServer {
 }
 
 export interface Stoppable extends RunningServer {
-  /** After `close`: a plugin holds a thread in native code, which would keep the process from exiting. */
+  /** Looks at the TLS files now. The audit file needs no telling: it is reopened whenever it has moved. */
+  reload(): void;
+  /** After `close`: a plugin or a write holds a thread in native code, which would keep the process from exiting. */
   isStuck(): boolean;
+}
+
+const READINESS_MS = 300;
+const LAST_LINES_MS = 1000;
+
+function watchTls({ settings, log, metrics }: Services, tls: TlsFiles, listeners: Listener[]): TlsWatcher {
+  const watcher = new TlsWatcher(settings, tls, log, (files) => {
+    for (const listener of listeners) listener.useTls(files);
+  });
+  metrics.watchCertificate(() => expiryOf(watcher.files));
+  metrics.watch('rsad_tls_reload_failing', '1 while the TLS files on disk cannot be used.', () => watcher.problem !== '');
+  return watcher;
+}
+
+/** Gives the last lines a moment to leave. A reader that has stalled must not keep the server from stopping. */
+async function drainOutputs(teardown: Teardown): Promise<void> {
+  const outputs = [standardOutput, standardError];
+  await Promise.all(outputs.map((output) => output.drain(LAST_LINES_MS)));
+  if (outputs.some((output) => output.isStuck)) teardown.stuck = true;
 }
 
 async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppable> {
@@ -36,11 +59,10 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
   teardown.add(() => httpListener.close());
 
   const services = await startServices(settings, teardown);
-  const { log, metrics, follower } = services;
+  const { log, metrics, follower, audit } = services;
 
-  let onTick = (): void => {};
   teardown.add(() => follower?.stop());
-  await attempt('read the store', () => follower?.start(() => onTick()));
+  await attempt('read the store', () => follower?.start());
   const scheduler = new Scheduler(services);
   teardown.add(() => scheduler.stop());
   scheduler.start();
@@ -49,7 +71,7 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
   const grpc = new GrpcServer(services, listener, tls);
   let closing: Promise<void> | undefined;
   const updateReadiness = (draining: boolean = closing !== undefined): void => {
-    const ready = !draining && !follower?.problem();
+    const ready = !draining && !follower?.problem() && !(audit.required && audit.failing);
     if (ready !== metrics.ready) grpc.setServing(ready);
     metrics.ready = ready;
   };
@@ -59,28 +81,24 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
     isLoopback(settings.http.host) ? null : tls,
     'http/1.1',
   );
-  if (tls) {
-    let notAfter = expiryOf(tls);
-    metrics.watchCertificate(() => notAfter);
-    const apply = (files: TlsFiles): void => {
-      for (const each of [listener, httpListener]) each.useTls(files);
-      notAfter = expiryOf(files);
-    };
-    teardown.add(watchTls(settings, tls, log, apply));
-  }
+  const tlsWatcher = tls && watchTls(services, tls, [listener, httpListener]);
+  teardown.add(() => tlsWatcher?.stop());
 
   const addresses = { address: listener.address, http: httpListener.address };
   const { announcement } = dataFiles(settings.dataDir);
   try {
     writePrivateFile(
       announcement,
-      JSON.stringify({ pid: process.pid, ...addresses, tlsCert: settings.tlsCert } satisfies Announcement),
+      JSON.stringify(announcementOf(settings, addresses)),
     );
     teardown.add(() => rmSync(announcement, { force: true }));
   } catch {
     // It is only a convenience, and a full or read-only disk must not keep keys from signing.
   }
-  onTick = updateReadiness;
+  if (follower || audit.required) {
+ const timer = setInterval(() => updateReadiness(), READINESS_MS).unref();
+ teardown.add(() => clearInterval(timer));
+}
   updateReadiness();
   if (settings.store && /:[^/@]+@|password=/.test(settings.store) && process.argv.join().includes(settings.store)) {
     log.warn(
@@ -102,8 +120,13 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
     listener.close();
     await teardown.run();
     log.info('stopped');
+    await drainOutputs(teardown);
   };
-  return { ...addresses, dataDir: settings.dataDir, close: () => (closing ??= close()), isStuck: () => teardown.stuck };
+  const reload = (): void => {
+ log.info('reloading');
+ void tlsWatcher?.reload();
+};
+  return { ...addresses, dataDir: settings.dataDir, reload, close: () => (closing ??= close()), isStuck: () => teardown.stuck };
 }
 
 export async function start(options: ServerOptions): Promise<Stoppable> {
@@ -112,6 +135,7 @@ export async function start(options: ServerOptions): Promise<Stoppable> {
     return await assemble(await resolveSettings(options), teardown);
   } catch (error) {
     await teardown.run();
+    await drainOutputs(teardown);
     throw error;
   }
 }

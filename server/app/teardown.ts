@@ -1,7 +1,7 @@
 /** What has been started, to be undone last first. */
 export class Teardown {
   readonly #steps: (() => unknown)[] = [];
-  /** A worker thread could not be stopped. */
+  /** A thread could not be stopped. */
   stuck = false;
 
   add(step: () => unknown): void {

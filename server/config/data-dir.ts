@@ -1,4 +1,8 @@
 import { join } from 'node:path';
+import type { Settings } from './settings.js';
+
+/** The settings that `rsad doctor` can learn from a running server. None is a secret. */
+const ANNOUNCED = ['tlsKey', 'tlsClientCa', 'masterKeyFile', 'pkcs11Module', 'pkcs11Token', 'pkcs11PinFile', 'pkcs11MasterKey', 'auditLog', 'multibufferBackEnd'] as const;
 
 /** What a running server leaves in server.json, so that the CLI on the same machine can find it. */
 export interface Announcement {
@@ -6,6 +10,20 @@ export interface Announcement {
   address: string;
   http: string;
   tlsCert: string | null;
+  /** These two are missing if an older release wrote it. */
+  hasSharedStore?: boolean;
+  settings?: Partial<Settings>;
+}
+
+/** For this process. */
+export function announcementOf(settings: Settings, addresses: { address: string; http: string }): Announcement {
+  return {
+    pid: process.pid,
+    ...addresses,
+    tlsCert: settings.tlsCert,
+    hasSharedStore: settings.store !== null,
+    settings: Object.fromEntries(ANNOUNCED.map((name) => [name, settings[name]])),
+  };
 }
 
 export type DataFiles = Record<'database' | 'masterKey' | 'adminToken' | 'announcement' | 'lock' | 'cleanStop', string>;

@@ -1,5 +1,6 @@
 // The kinds of value that a setting can have. Each reads a flag's text or a config file's JSON value.
 
+import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { type Address, formatAddress, parseAddress } from '../../proto/address.js';
 import { durationInWords } from './words.js';
@@ -54,15 +55,35 @@ export const postgresUrl: Kind<string> = {
   read: (value) => (/^postgres(ql)?:\/\/\S+$/.test(textOf(value)) ? textOf(value) : undefined),
 };
 
-/** `words` are taken as they are, not as paths. */
-export const path = (placeholder: string, ...words: string[]): Kind<string> => ({
+/** No shell has seen a config file or a unit's variables, so ~ is expanded here. */
+export function expandHome(name: string): string {
+  return name.replace(/^~(?=\/|$)/, () => homedir());
+}
+
+/** Standard input, another user's home, a variable or a URL. Taken as a path, each would make a strangely named file. */
+const NOT_A_PATH = /^(-$|~|\$[{A-Za-z_]|%\w+%|\w+:\/\/)/;
+
+export const path = (placeholder: string): Kind<string> => ({
   placeholder,
-  expected: ['a path', ...words].join(' or '),
+  expected: 'a path (~/ is the home directory; -, ~USER, $VARIABLE and URLs are not understood)',
   read(value, base) {
     if (typeof value !== 'string' || value === '' || value.includes('\0')) return undefined;
-    return words.includes(value) ? value : resolve(base, value);
+    const expanded = expandHome(value);
+    return NOT_A_PATH.test(expanded) ? undefined : resolve(base, expanded);
   },
 });
+
+export const auditDestination: Kind<string> = {
+  placeholder: 'file',
+  expected: 'a path, - for standard output, or off (write ./NAME for a file with a name such as stderr or none)',
+  read(value, base) {
+    const word = textOf(value).toLowerCase();
+    if (['-', 'stdout', '/dev/stdout'].includes(word)) return '-';
+    if (word === 'off') return word;
+    const isOtherWord = /^(stderr|console|syslog|journald?|none|null|no|false|disabled|on|yes|true)$/.test(word);
+    return isOtherWord ? undefined : path('file').read(value, base);
+  },
+};
 
 export const integer = (min: number, max: number): Kind<number> => ({
   placeholder: 'n',
@@ -118,6 +139,6 @@ export const plugins: Kind<PluginSpec[]> = {
   read(value, base) {
     const names: unknown = typeof value === 'string' ? value.split(',') : value;
     if (!Array.isArray(names) || names.some((name) => typeof name !== 'string' || name.trim() === '')) return undefined;
-    return names.map((name: string) => ({ name: name.trim(), base }));
+    return names.map((name: string) => ({ name: expandHome(name.trim()), base }));
   },
 };

@@ -66,6 +66,7 @@ export const SETTINGS = {
     null,
     'a PostgreSQL database that replicas share, in place of the embedded store',
   ),
+  requireStore: setting('storage', kinds.toggle, false, 'refuse to start where there is no store, in place of making one'),
   masterKeyFile: setting('storage', file, null, 'an existing master key, in place of master.key in the data directory'),
   adminTokenFile: setting(
     'storage',
@@ -119,9 +120,15 @@ export const SETTINGS = {
   ),
   auditLog: setting(
     'logs',
-    kinds.path('file', '-', 'off'),
+    kinds.auditDestination,
     null,
     'the audit stream: a file, - for standard output, or off (default: audit.log in the data directory)',
+  ),
+  auditRequired: setting(
+    'logs',
+    kinds.toggle,
+    false,
+    "release a private operation's result only once its audit record is written",
   ),
   minKeyBits: setting('keys', kinds.integer(512, 16384), 1024, 'the smallest existing key to accept'),
   minGenerateBits: setting('keys', kinds.integer(512, 16384), 2048, 'the smallest key to generate'),

@@ -12,10 +12,11 @@ import {
 } from '@grpc/grpc-js';
 import { RPCS, type RpcName, SEEN } from '../../proto/index.js';
 import type { Caller, Principal } from '../access/principal.js';
-import { authorizeRequest, keyNameOf, RULES, type Target } from '../access/rules.js';
+import { authorizeRequest, keyNameOf, mayReturnPrivateKey, RULES, type Target } from '../access/rules.js';
 import type { Listener } from '../net/listener.js';
 import { type ExecutorServices, RATE_LIMITED } from '../operations/executor.js';
 import { ABANDONED, STOPPING } from '../pool/lane.js';
+import { UNRECORDED } from '../telemetry/audit-stream.js';
 import { asRsaError } from '../telemetry/internal-error.js';
 import { Gate, type GateServices } from './gate.js';
 import { adminHandlers } from './handlers/admin.js';
@@ -84,6 +85,14 @@ export class Dispatcher {
     if (log.isLevelEnabled('debug')) log.debug({ rpc, principal: principal?.record.name, peer, outcome }, 'call');
   }
 
+  /** Under --audit-required: waits for the records so far, and counts a result that must be withheld. */
+  async #isRecorded(): Promise<boolean> {
+    const { audit, metrics } = this.#services;
+    const written = await new Promise<boolean>((resolve) => audit.confirm(resolve));
+    if (!written) metrics.auditWithheld.inc();
+    return written;
+  }
+
   #refuse(rpc: RpcName, principal: Principal | null, peer: string, thrown: unknown): StatusObject {
     const overLimit = principal !== null && !principal.rate.take();
     const ending = this.#failed(rpc, overLimit ? RATE_LIMITED : thrown);
@@ -133,6 +142,10 @@ export class Dispatcher {
       const key = request ? { name: keyNameOf(rpc, request) ?? '', id: request.key?.id } : null;
       const { keyVersion } = (ending.reply ?? {}) as { keyVersion?: number };
       this.#services.audit.call(principal, peer, rpc, key, keyVersion, ending.outcome);
+      if (this.#services.audit.required && !ending.failure && mayReturnPrivateKey(rpc, ending.reply)) {
+ const recorded = await this.#isRecorded();
+ if (!recorded) ending = this.#failed(rpc, UNRECORDED);
+}
     }
     this.#count(rpc, principal, peer, ending);
     this.#active--;
@@ -177,6 +190,9 @@ export class Dispatcher {
         handler(request, caller, async (message) => {
           const problem = call.cancelled ? ABANDONED : caller.principal.lapse();
           if (problem) throw problem;
+          // A backup's event is in the stream before its first part.
+          const recorded = !this.#services.audit.required || (await this.#isRecorded());
+          if (!recorded) throw UNRECORDED;
           await Promise.race([new Promise((written) => call.write(message, written)), gone]);
         });
       this.#finish(rpc, call, await this.#handle(rpc, call, call.request, download));

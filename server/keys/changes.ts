@@ -28,8 +28,8 @@ type Reworked = Partial<KeyDump> & { versions?: Map<number, string> };
 /** Other replicas may keep changing the key while a worker has it. */
 const MAX_TRIES = 5;
 
-export function leaseEnd({ settings }: Pick<KeyServices, 'settings'>): number {
-  return Date.now() + Math.ceil(settings.scratchLease * 1000);
+export function leaseEnd({ settings, store }: Pick<KeyServices, 'settings' | 'store'>): number {
+  return store.clock.now() + Math.ceil(settings.scratchLease * 1000);
 }
 
 /** Refuses to let a principal's scratch keys grow by `added` bytes, if that is more than its quota has left. */

@@ -7,8 +7,8 @@ import type { Writer } from '../store/store.js';
 const BATCH = 20;
 
 /** Looks at some of the keys that are due. One whose lease is not known gets a new one, which ends at `freshLeaseEnd`. */
-export async function collectScratchKeys(writer: Writer, freshLeaseEnd: number): Promise<void> {
-  for (const row of await dueScratchRows(writer, BATCH)) {
+export async function collectScratchKeys(writer: Writer, now: number, freshLeaseEnd: number): Promise<void> {
+  for (const row of await dueScratchRows(writer, now, BATCH)) {
     const key = tryOpenKey(writer, row);
     if (!key?.owner) {
       await mendHints(writer, row.id, { due_at: freshLeaseEnd });
@@ -16,7 +16,7 @@ export async function collectScratchKeys(writer: Writer, freshLeaseEnd: number):
     }
     const until = leaseEndOf(writer, row);
     if (until === null) await renewLeases(writer, key.owner, [key.id], freshLeaseEnd);
-    else if (until > Date.now()) await mendHints(writer, key.id, { due_at: until });
+    else if (until > now) await mendHints(writer, key.id, { due_at: until });
     else await deleteKey(writer, key);
   }
 }

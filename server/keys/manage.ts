@@ -55,7 +55,7 @@ export function scheduleDeletion(
   if (wait < deletionWait) caller.principal.requireAdmin(`a wait of less than ${durationInWords(deletionWait)}`);
   return edit(services, caller, name, (key) => {
     if (key.deleteAt !== null && waitSeconds === undefined) return null;
-    const deleteAt = Date.now() + Math.ceil(wait * 1000);
+    const deleteAt = services.store.clock.now() + Math.ceil(wait * 1000);
     return { changes: { deleteAt }, event: { action: 'DeleteKey', details: { deleteAt } }, restricts: true };
   });
 }
@@ -85,7 +85,7 @@ export function updateKey(
       );
     }
     if (jwks && jwks.value !== key.jwks) Object.assign(changes, { jwks: jwks.value, staged: restaged(services, key) });
-    if (rotationPeriodSeconds) changes.rotation = scheduleFromNow(rotationPeriodSeconds.value);
+    if (rotationPeriodSeconds) changes.rotation = scheduleFromNow(rotationPeriodSeconds.value, services.store.clock.now());
     if (changes.rotation && !primary.hasPrivateKey)
       throw rsaError('RSA_R_MISSING_PRIVATE_KEY', 'a public key cannot be rotated');
     if (exportable) {

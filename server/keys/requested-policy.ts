@@ -26,8 +26,9 @@ export function checkLabels(labels: Iterable<[string, string]>): [string, string
   return pairs.sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
-export function scheduleFromNow(periodSeconds: number): KeyRecord['rotation'] {
-  return periodSeconds ? { periodSeconds, nextAt: Date.now() + periodSeconds * 1000 } : null;
+/** `now` should be the store's time. */
+export function scheduleFromNow(periodSeconds: number, now: number = Date.now()): KeyRecord['rotation'] {
+  return periodSeconds ? { periodSeconds, nextAt: now + periodSeconds * 1000 } : null;
 }
 
 /** A schedule needs the `rotate` grant. A short one keeps the server generating keys for ever, and so needs an admin. */

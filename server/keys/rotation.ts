@@ -17,8 +17,8 @@ import type { KeyServices } from './services.js';
 const PUBLICATION_MARGIN_MS = 2000;
 
 /** When every verifier that may have cached a JWKS without a new version will have dropped it. */
-export function activationTime({ settings }: Pick<KeyServices, 'settings'>): number {
-  return Date.now() + Math.ceil(settings.jwksMaxAge * 1000) + PUBLICATION_MARGIN_MS;
+export function activationTime({ settings, store }: Pick<KeyServices, 'settings' | 'store'>): number {
+  return store.clock.now() + Math.ceil(settings.jwksMaxAge * 1000) + PUBLICATION_MARGIN_MS;
 }
 
 export interface Rotation {
@@ -75,7 +75,7 @@ export function rotateKey(
       return {
         changes: {
           latestVersion: version,
-          rotation: scheduleFromNow(current.rotation?.periodSeconds ?? 0),
+          rotation: scheduleFromNow(current.rotation?.periodSeconds ?? 0, services.store.clock.now()),
           ...(staged
             ? { staged: { version, activateAt: activationTime(services) } }
             : { staged: null, primaryVersion: version }),
@@ -91,7 +91,7 @@ export function rotateKey(
 
 export function activateStaged(services: KeyServices, caller: Caller, key: KeyRecord): Promise<KeyRecord> {
   return editKey(services, caller, key, ({ staged }) => {
-    if (!staged || staged.activateAt > Date.now()) return null;
+    if (!staged || staged.activateAt > services.store.clock.agreed()) return null;
     return {
       changes: { primaryVersion: staged.version, staged: null },
       event: { action: 'ActivateKeyVersion', version: staged.version },

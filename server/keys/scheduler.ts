@@ -5,6 +5,7 @@ import type { Logger } from 'pino';
 import { messageOf } from '../../core/internal.js';
 import { type Caller, Principal } from '../access/principal.js';
 import type { KeyRecord } from '../model/key-records.js';
+import type { Follower } from '../store/follower.js';
 import { claimKey, deleteKey, findKey } from '../store/key-rows.js';
 import { nextScratchKeyDue, putOffScratchKeys } from '../store/lease-rows.js';
 import { nullIfDamaged } from '../store/store.js';
@@ -17,7 +18,7 @@ import type { KeyServices } from './services.js';
 import { checkEverything, readAllKeys } from './survey.js';
 import { Timetable } from './timetable.js';
 
-type SchedulerServices = KeyServices & { readonly log: Logger };
+type SchedulerServices = KeyServices & { readonly log: Logger; readonly follower: Follower | null };
 
 /** After this long, a key whose work failed, or whose replica died, falls due again. */
 const CLAIM_MS = 30_000;
@@ -69,15 +70,19 @@ export class Scheduler {
     await this.#round;
   }
 
+  #now(): number {
+    return this.#services.store.clock.agreed();
+  }
+
   #failed(error: unknown, key?: string | null): void {
     if (!this.#stopped)
       this.#services.log.warn({ key, error: messageOf(error) }, 'scheduled work failed and will be tried again');
   }
 
   #wakeIn(delay: number): void {
-    if (this.#stopped || Date.now() + delay >= this.#wakeAt) return;
+    if (this.#stopped || performance.now() + delay >= this.#wakeAt) return;
     clearTimeout(this.#timer);
-    this.#wakeAt = Date.now() + delay;
+    this.#wakeAt = performance.now() + delay;
     this.#timer = setTimeout(() => {
       this.#wakeAt = Number.POSITIVE_INFINITY;
       this.#round = this.#round
@@ -92,28 +97,31 @@ export class Scheduler {
 
   async #runDue(): Promise<void> {
     if (this.#stopped) return;
-    const { store } = this.#services;
+    const { store, follower } = this.#services;
+    const problem = follower?.problem();
+    if (problem) throw problem;
     if (this.#owesGrace) await store.write((writer) => putOffScratchKeys(writer, leaseEnd(this.#services)));
     this.#owesGrace = false;
     this.#removeObjects();
-    if (Date.now() >= this.#surveyAt && !this.#surveying) void this.#survey();
+    if (performance.now() >= this.#surveyAt && !this.#surveying) void this.#survey();
 
     const scratchDue = (await store.read(nextScratchKeyDue)) ?? Number.POSITIVE_INFINITY;
-    if (scratchDue <= Date.now()) await store.write((writer) => collectScratchKeys(writer, leaseEnd(this.#services)));
+    if (scratchDue <= this.#now())
+ await store.write((writer) => collectScratchKeys(writer, this.#now(), leaseEnd(this.#services)));
     await this.#timetable.refresh();
     for (const id of this.#timetable.look().due) if (!this.#stopped) await this.#tend(id);
     const { due, next } = this.#timetable.look();
     this.#wakeIn(
       due.length > 0
         ? AFTER_CHANGE_MS
-        : Math.max(Math.min(scratchDue - Date.now(), next - Date.now(), MAX_SLEEP_MS), 0),
+        : Math.max(Math.min(scratchDue - this.#now(), next - this.#now(), MAX_SLEEP_MS), 0),
     );
   }
 
   /** Beside the other work, since a large store takes seconds. */
   async #survey(): Promise<void> {
     this.#surveying = true;
-    this.#surveyAt = Date.now() + SURVEY_MS;
+    this.#surveyAt = performance.now() + SURVEY_MS;
     try {
       await readAllKeys(this.#services, this.#timetable, () => this.#stopped);
       this.#wakeIn(0);
@@ -144,10 +152,10 @@ export class Scheduler {
   async #tend(id: string): Promise<void> {
     const { store } = this.#services;
     const key = await store.read((reader) => findKey(reader, 'id', id)).catch(nullIfDamaged);
-    const isDue = key !== null && (dueAt(key) ?? Number.POSITIVE_INFINITY) <= Date.now();
-    const claimed = isDue && (await store.write((writer) => claimKey(writer, id, CLAIM_MS)));
+    const isDue = key !== null && (dueAt(key) ?? Number.POSITIVE_INFINITY) <= this.#now();
+    const claimed = isDue && (await store.write((writer) => claimKey(writer, id, store.clock.now(), CLAIM_MS)));
     // Unless the key changes first, which is how the work ends.
-    this.#timetable.set(id, key, isDue ? Date.now() + (claimed ? CLAIM_MS : CLAIM_MS / 10) : 0);
+    this.#timetable.set(id, key, isDue ? this.#now() + (claimed ? CLAIM_MS : CLAIM_MS / 10) : 0);
     if (key && claimed) await this.#doWhatIsDue(key).catch((error) => this.#failed(error, key.name));
   }
 
@@ -158,13 +166,13 @@ export class Scheduler {
     if (key.deleteAt !== null) {
       await store.write(async (writer) => {
         const deleteAt = (await findKey(writer, 'id', id))?.deleteAt ?? null;
-        if (deleteAt === null || deleteAt > Date.now()) return;
+        if (deleteAt === null || deleteAt > this.#now()) return;
         await deleteKey(writer, key);
         writer.events.push({ principal: SERVER, action: 'DestroyKey', key: key.name as string });
       });
     } else if (key.staged) {
       await activateStaged(this.#services, this.#caller, key);
-    } else if (key.rotation && key.rotation.nextAt <= Date.now() && !this.#rotating.has(id)) {
+    } else if (key.rotation && key.rotation.nextAt <= this.#now() && !this.#rotating.has(id)) {
       // Generation takes long, so it runs beside the other work. A few at a time leaves room for callers' own.
       const lane = `rotation ${Number.parseInt(id.slice(0, 4), 16) % MAX_ROTATIONS}`;
       const rotation = { name: key.name, staged: key.jwks, requestId: '', scheduledFor: key.rotation.nextAt };

@@ -49,7 +49,7 @@ export class Timetable {
 
   /** The ids of the keys whose time has come, and the earliest time of the others. */
   look(): { due: string[]; next: number } {
-    const now = Date.now();
+    const now = this.#store.clock.agreed();
     const due: string[] = [];
     let next = Number.POSITIVE_INFINITY;
     for (const [id, time] of this.#times) {

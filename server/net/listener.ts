@@ -20,6 +20,18 @@ function connectionOf({ localAddress, remoteAddress, remotePort }: Ends): string
   return `${localAddress} ${remoteAddress} ${remotePort}`;
 }
 
+async function hasIpv6(): Promise<boolean> {
+  const probe = createServer().listen(0, '::1');
+  try {
+    await once(probe, 'listening');
+    return true;
+  } catch {
+    return false;
+  } finally {
+    probe.close();
+  }
+}
+
 export class Listener {
   readonly #server = createServer({ noDelay: true, pauseOnConnect: true }, (socket) => this.#accept(socket));
   readonly #sockets = new Set<Socket>();
@@ -29,7 +41,10 @@ export class Listener {
   /** HOST:PORT, with the port that was picked, or unix:PATH. */
   address = '';
 
-  static async bind(place: ListenAddress, socketAccess = 'owner'): Promise<Listener> {
+  static async bind(asked: ListenAddress, socketAccess = 'owner'): Promise<Listener> {
+    // [::] takes IPv4 too, so it serves as "every address" on any machine.
+    const needsIpv4 = 'host' in asked && asked.host === '::' && !(await hasIpv6());
+    const place = needsIpv4 ? { ...asked, host: '0.0.0.0' } : asked;
     const listener = new Listener();
     const server = listener.#server;
     server.maxConnections = MAX_CONNECTIONS;

@@ -4,6 +4,7 @@ import { createSecureContext, type SecureContextOptions } from 'node:tls';
 import type { Logger } from 'pino';
 import type { ClientCertificate } from '../access/authenticator.js';
 import type { Settings } from '../config/settings.js';
+import { formatDate } from '../config/words.js';
 import { readSmallFile } from '../util/files.js';
 import { attempt, inWords, StartError } from '../util/start-error.js';
 
@@ -51,29 +52,61 @@ export async function loadTls(settings: Settings): Promise<TlsFiles | null> {
   return settings.tlsCert ? check(await readFiles(settings), settings) : null;
 }
 
-/** Calls `apply` when the files change to a set that works. Returns the way to stop. */
-export function watchTls(
-  settings: Settings,
-  initial: TlsFiles,
-  log: Logger,
-  apply: (files: TlsFiles) => void,
-): () => void {
-  const identify = ({ cert, key, ca }: TlsFiles): string => [cert, key, ca].join('\0');
-  let seen = identify(initial);
-  let lastProblem = '';
-  const timer = setInterval(async () => {
+/** Why clients would refuse the certificate today, or null. */
+export function dateProblem(pem: Buffer): string | null {
+  const { validFrom, validTo } = new X509Certificate(pem);
+  if (Date.parse(validTo) < Date.now()) return `expired on ${formatDate(new Date(validTo))}`;
+  return Date.parse(validFrom) > Date.now() ? `is not valid until ${formatDate(new Date(validFrom))}` : null;
+}
+
+function sameFiles(a: TlsFiles, b: TlsFiles): boolean {
+  return a.cert.equals(b.cert) && a.key.equals(b.key) && String(a.ca) === String(b.ca);
+}
+
+/** Calls `apply` when the files change to a set that works. */
+export class TlsWatcher {
+  /** The files in use. */
+  files: TlsFiles;
+  /** Why the files on disk are not the ones in use, or empty. */
+  problem = '';
+  readonly #settings: Settings;
+  readonly #log: Logger;
+  readonly #apply: (files: TlsFiles) => void;
+  readonly #timer = setInterval(() => void this.reload(), RELOAD_MS).unref();
+
+  constructor(settings: Settings, initial: TlsFiles, log: Logger, apply: (files: TlsFiles) => void) {
+    this.files = initial;
+    this.#settings = settings;
+    this.#log = log;
+    this.#apply = apply;
+    // There is nothing better to use, and its renewal is loaded when it comes.
+    const problem = dateProblem(initial.cert);
+    if (problem) log.warn(`the TLS certificate ${problem}`);
+  }
+
+  /** Looks at the files now. It never fails. */
+  async reload(): Promise<void> {
     try {
-      const files = await readFiles(settings);
-      if (identify(files) === seen) return;
-      apply(check(files, settings));
-      [seen, lastProblem] = [identify(files), ''];
-      log.info('reloaded the TLS files');
+      const files = await readFiles(this.#settings);
+      if (!sameFiles(files, this.files)) this.#use(check(files, this.#settings));
+      this.problem = '';
     } catch (error) {
-      if (inWords(error) !== lastProblem) log.warn({ error: inWords(error) }, 'keeping the old TLS files');
-      lastProblem = inWords(error);
+      if (inWords(error) !== this.problem) this.#log.warn({ error: inWords(error) }, 'keeping the old TLS files');
+      this.problem = inWords(error);
     }
-  }, RELOAD_MS).unref();
-  return () => clearInterval(timer);
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+  }
+
+  #use(files: TlsFiles): void {
+    const problem = files.cert.equals(this.files.cert) ? null : dateProblem(files.cert);
+    if (problem) throw new Error(`The certificate ${this.#settings.tlsCert} ${problem}`);
+    this.#apply(files);
+    this.files = files;
+    this.#log.info('reloaded the TLS files');
+  }
 }
 
 export function expiryOf({ cert }: TlsFiles): number {

@@ -2,9 +2,9 @@
 import { RsaError } from '../../core/index.js';
 import type { Caller } from '../access/principal.js';
 import { fromPlain } from '../pool/protocol.js';
-import type { AuditStream } from '../telemetry/audit-stream.js';
+import { type AuditStream, UNRECORDED } from '../telemetry/audit-stream.js';
 import type { Metrics } from '../telemetry/metrics.js';
-import { type Answer, Attempt, type AttemptServices, type OperationRequest } from './attempt.js';
+import { type Answer, Attempt, type AttemptServices, type OperationRequest, refusal } from './attempt.js';
 import { deservesSearch, searchVersions } from './version-search.js';
 
 /** The parts of the server that an operation uses. */
@@ -31,6 +31,21 @@ export function record({ metrics, audit }: ExecutorServices, attempt: Attempt, a
   audit.call(caller.principal, caller.peer, action, request.ref, answer.keyVersion || request.ref?.version, outcome);
 }
 
+/** Under --audit-required. A failed decryption waits too, since that it failed says something about its ciphertext. */
+function replyOnceRecorded(
+  services: ExecutorServices,
+  attempt: Attempt,
+  answer: Answer,
+  reply: (answer: Answer, attempt: Attempt) => void,
+): void {
+  const { audit, metrics } = services;
+  record(services, attempt, audit.failing ? refusal(UNRECORDED) : answer);
+  audit.confirm((written) => {
+    if (!written) metrics.auditWithheld.inc();
+    reply(written ? answer : refusal(UNRECORDED), attempt);
+  });
+}
+
 /** Runs an operation, and calls `reply` once. With a `timeoutMs` of 0, only the caller's deadline applies. */
 export function execute(
   services: ExecutorServices,
@@ -41,6 +56,10 @@ export function execute(
 ): void {
   const deadline = timeoutMs ? Math.min(caller.deadline, Date.now() + timeoutMs) : caller.deadline;
   const finish = (answer: Answer): void => {
+    if (services.audit.required && attempt.needs.usage && answer.keyVersion) {
+ replyOnceRecorded(services, attempt, answer, reply);
+ return;
+}
     record(services, attempt, answer);
     reply(answer, attempt);
   };

@@ -119,6 +119,19 @@ export async function listEvents(reader: Reader, after: number, limit: number): 
   });
 }
 
+/** When the newest event of this action happened, or null if there is none that is sound. */
+export async function timeOfNewest(reader: Reader, action: string): Promise<number | null> {
+  const row = await reader.db
+    .selectFrom('audit_events')
+    .selectAll()
+    .where('event', 'like', `%"action":"${action}"%`)
+    .orderBy('sequence', 'desc')
+    .limit(1)
+    .executeTakeFirst();
+  const text = row && textOf(reader, row);
+  return text ? JSON.parse(text).time : null;
+}
+
 /** Give it a snapshot. The chain must contain each of `earlierHeads`, which were taken before that. */
 export async function verifyChain(reader: Reader, earlierHeads: string[]): Promise<Verdict> {
   let good = START;

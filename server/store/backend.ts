@@ -1,3 +1,4 @@
+import type { Clock } from './clock.js';
 import type { Database, Dialect } from './schema.js';
 
 /** How a replica hears of the others' writes. */
@@ -11,6 +12,7 @@ export interface Shared {
 export interface Backend {
   readonly dialect: Dialect;
   readonly db: Database;
+  readonly clock: Clock;
   /** Only where several servers may share the store. */
   readonly shared?: Shared;
   /** A transaction that runs alone, across all replicas, and is durable once it resolves. */

@@ -1,4 +1,4 @@
-// What each write changed, in order and with no gaps, for the other replicas of a shared store.
+// What each write changed, in order, for the other replicas of a shared store.
 
 import { randomUUID } from 'node:crypto';
 import { sql } from './kysely.js';
@@ -17,6 +17,13 @@ export interface Entry {
   mac: string;
 }
 
+/** What an entry says. */
+export interface Content {
+  /** The number of the entry before it. */
+  after: number;
+  changes: Change[];
+}
+
 /** The position in a log that has no entry. */
 export const NO_ENTRY: Entry = { sequence: 0, body: '', mac: '' };
 
@@ -24,8 +31,8 @@ function macOf(sealer: Sealer, sequence: number, body: string): string {
   return sealer.mac(['change', sequence, body]);
 }
 
-function addEntry({ db, sealer }: Writer, sequence: number, changes: Change[]): Promise<unknown> {
-  const body = JSON.stringify({ id: randomUUID(), changes });
+function addEntry({ db, sealer }: Writer, sequence: number, content: Content): Promise<unknown> {
+  const body = JSON.stringify({ id: randomUUID(), ...content });
   return db
     .insertInto('changes')
     .values({ sequence, body, mac: macOf(sealer, sequence, body) })
@@ -33,13 +40,19 @@ function addEntry({ db, sealer }: Writer, sequence: number, changes: Change[]): 
 }
 
 /** Null if the entry is not as a replica wrote it. */
-export function changesIn(sealer: Sealer, { sequence, body, mac }: Entry): Change[] | null {
-  return mac === macOf(sealer, sequence, body) ? JSON.parse(body).changes : null;
+export function contentOf(sealer: Sealer, { sequence, body, mac }: Entry): Content | null {
+  return mac === macOf(sealer, sequence, body) ? JSON.parse(body) : null;
 }
 
 /** Numbers start from the time, so that those which clients remember from before a restore are all lower. */
 export async function startChangeLog(writer: Writer): Promise<void> {
-  await addEntry(writer, Date.now() * 1000, []);
+  await addEntry(writer, Date.now() * 1000, { after: 0, changes: [] });
+}
+
+/** Skips to `sequence`, so that no client remembers a higher number from a history that the database has lost. */
+export async function skipAhead(writer: Writer, sequence: number): Promise<void> {
+  const after = (await newestEntry(writer.db)).sequence;
+  if (sequence > after) await addEntry(writer, sequence, { after, changes: [] });
 }
 
 export async function newestEntry(db: Database): Promise<Entry> {
@@ -61,10 +74,11 @@ export function entriesFrom(db: Database, sequence: number, limit: number): Prom
 /** A commit hook. A write that changes nothing may have found its work done by another replica, so it has a place too. */
 export async function logChanges(writer: Writer): Promise<void> {
   const { db, changes } = writer;
-  writer.sequence = (await newestEntry(db)).sequence;
+  const after = (await newestEntry(db)).sequence;
+  writer.sequence = after;
   if (changes.length === 0) return;
   writer.sequence++;
-  await addEntry(writer, writer.sequence, changes);
+  await addEntry(writer, writer.sequence, { after, changes });
   if (writer.sequence % 1000 === 0)
     await db
       .deleteFrom('changes')

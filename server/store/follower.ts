@@ -3,7 +3,8 @@ import type { Logger } from 'pino';
 import { RsaError } from '../../core/index.js';
 import { inWords } from '../util/start-error.js';
 import type { Shared } from './backend.js';
-import { changesIn, type Entry, entriesFrom, NO_ENTRY, newestEntry } from './change-log.js';
+import { contentOf, skipAhead, type Entry, entriesFrom, NO_ENTRY, newestEntry } from './change-log.js';
+import { checkIdentity, REPLACED } from './identity.js';
 import type { Store } from './store.js';
 
 /** Notifications only make it sooner: they are lost on a reconnect, and behind PgBouncer. */
@@ -14,10 +15,26 @@ const PAGE = 500;
 
 const unavailable = (why: string): RsaError =>
   new RsaError('RSAD_R_UNAVAILABLE', `unavailable: ${why}`, { retryAfterMs: 20 });
-const STALE = unavailable('this replica has not reached the database for too long');
+const STALE = unavailable('this replica has not reached the primary database for too long');
 const BEHIND = unavailable("this replica cannot reach the database to see the caller's latest change");
 
+const FAULTS = {
+  away: 'cannot reach the database; cached keys serve for now',
+  'read-only': 'the database is a standby or read-only; cached keys serve for now',
+  replaced: 'the database holds another store, or none; refusing every call',
+};
+
+/** Why the latest poll failed. */
+export type Fault = keyof typeof FAULTS;
+
+function faultOf(error: unknown): Fault {
+  if (error === REPLACED) return 'replaced';
+  return (error as { code?: string }).code === '25006' ? 'read-only' : 'away';
+}
+
 export class Follower {
+  /** How often the database has lost changes that this replica had seen. */
+  rollbacks = 0;
   readonly #store: Store;
   readonly #shared: Shared;
   readonly #maxStaleMs: number;
@@ -25,7 +42,11 @@ export class Follower {
   #position: Entry = NO_ENTRY;
   /** When the latest poll that succeeded began. */
   #syncedAt = performance.now();
-  #failing = false;
+  #fault: Fault | null = null;
+  /** At the start too, since the database may have gone back while no replica was there to see it. */
+  #mustSkip = true;
+  #skipping = false;
+  #lostSequence = 0;
   #running: Promise<void> | undefined;
   #queued: Promise<void> | undefined;
   #stop = (): void => {};
@@ -37,13 +58,12 @@ export class Follower {
     this.#log = log;
   }
 
-  /** Call it before anything is cached. `onTick` is the moment to look at `problem`. */
-  async start(onTick: () => void): Promise<void> {
+  /** Call it before anything is cached. */
+  async start(): Promise<void> {
     this.#position = await newestEntry(this.#shared.db);
     this.#syncedAt = performance.now();
     const unlisten = this.#shared.listen(() => void this.#catchUp());
     const timer = setInterval(() => {
-      onTick();
       if (!this.#running) void this.#catchUp();
     }, POLL_MS).unref();
     this.#stop = () => {
@@ -56,12 +76,17 @@ export class Follower {
     this.#stop();
   }
 
+  get fault(): Fault | null {
+    return this.#fault;
+  }
+
   get staleSeconds(): number {
     return (performance.now() - this.#syncedAt) / 1000;
   }
 
   /** Why this replica must not answer from its caches, or null. */
   problem(): RsaError | null {
+    if (this.#fault === 'replaced') return REPLACED;
     return performance.now() - this.#syncedAt > this.#maxStaleMs ? STALE : null;
   }
 
@@ -69,13 +94,14 @@ export class Follower {
   mustWait(seen: number): boolean {
     return (
       seen > this.#position.sequence ||
-      performance.now() - this.#syncedAt > (this.#failing ? this.#maxStaleMs : TRUSTED_MS)
+      this.#fault === 'replaced' ||
+      performance.now() - this.#syncedAt > (this.#fault ? this.#maxStaleMs : TRUSTED_MS)
     );
   }
 
   async admit(seen: number): Promise<void> {
-    if (!this.#failing) await this.#catchUp();
-    const problem = this.problem() ?? (this.#failing && seen > this.#position.sequence ? BEHIND : null);
+    if (!this.#fault) await this.#catchUp();
+    const problem = this.problem() ?? (this.#fault && seen > this.#position.sequence ? BEHIND : null);
     if (problem) throw problem;
   }
 
@@ -89,40 +115,54 @@ export class Follower {
     }
     this.#queued ??= this.#running.then(() => {
       this.#queued = undefined;
-      return this.#failing ? undefined : (this.#running ?? this.#catchUp());
+      return this.#fault ? undefined : (this.#running ?? this.#catchUp());
     });
     return this.#queued;
   }
 
   async #poll(): Promise<void> {
     const startedAt = performance.now();
+    const written = this.#mustSkip ? 0 : this.#store.written;
     try {
       while (await this.#readPage());
+      if (written > this.#position.sequence && !this.#mustSkip) {
+ await this.#startAfresh();
+ this.#wentBack(written);
+}
       this.#syncedAt = startedAt;
-      if (this.#failing) this.#log.info('the database is back');
-      this.#failing = false;
+      if (this.#fault) this.#log.info('the database is back');
+      this.#fault = null;
+      if (this.#mustSkip && !this.#skipping) void this.#skipAhead();
     } catch (error) {
-      if (!this.#failing)
-        this.#log.error({ error: inWords(error) }, 'cannot reach the database; cached keys serve for now');
-      this.#failing = true;
+      // An outage does not make a store that was replaced its own again.
+      const fault = this.#fault === 'replaced' ? 'replaced' : faultOf(error);
+      if (fault !== this.#fault) this.#log.error({ error: inWords(error) }, FAULTS[fault]);
+      this.#fault = fault;
     }
   }
 
   /** True if there may be more. It reads its own last entry again, which shows that the log still continues from it. */
   async #readPage(): Promise<boolean> {
-    const [first, ...entries] = await entriesFrom(this.#shared.db, this.#position.sequence, PAGE);
-    if ((first?.body ?? '') !== this.#position.body || (first?.sequence ?? 0) !== this.#position.sequence) {
+    const { sealer } = this.#store;
+    const { sequence, body } = this.#position;
+    const [first, ...entries] = await entriesFrom(this.#shared.db, sequence, PAGE);
+    // An empty log shows nothing about whose it is.
+    if (!first) await checkIdentity({ db: this.#shared.db, sealer });
+    if ((first?.body ?? '') !== body || (first?.sequence ?? 0) !== sequence) {
       await this.#startAfresh();
+      // Otherwise old entries were pruned, or edited.
+      if (!first || (contentOf(sealer, first)?.after ?? sequence) < sequence) this.#wentBack(sequence);
       return false;
     }
     for (const entry of entries) {
-      const changes = entry.sequence === this.#position.sequence + 1 ? changesIn(this.#store.sealer, entry) : null;
-      if (!changes) {
-        this.#store.reportDamage(`the log of changes was edited at entry ${this.#position.sequence + 1}`);
+      const content = contentOf(sealer, entry);
+      if (content?.after !== this.#position.sequence) {
+        const edited = this.#position.sequence + 1;
         await this.#startAfresh();
+        this.#store.reportDamage(`the log of changes was edited at entry ${edited}`);
         return false;
       }
-      for (const change of changes) this.#store.announce(change);
+      for (const change of content.changes) this.#store.announce(change);
       this.#position = entry;
     }
     return entries.length === PAGE - 1;
@@ -130,7 +170,31 @@ export class Follower {
 
   /** It cannot tell what it has missed, so everything is read again. */
   async #startAfresh(): Promise<void> {
-    this.#position = await newestEntry(this.#shared.db);
+    const newest = await newestEntry(this.#shared.db);
+    await checkIdentity({ db: this.#shared.db, sealer: this.#store.sealer });
+    this.#position = newest;
     this.#store.announce({ kind: 'all' });
+  }
+
+  #wentBack(lostSequence: number): void {
+    this.rollbacks++;
+    this.#lostSequence = Math.max(this.#lostSequence, lostSequence);
+    this.#mustSkip = true;
+    this.#log.error('the database has gone back in time; changes, revocations included, may have been lost');
+  }
+
+  /** Numbers start from the time in microseconds and grow far more slowly, so the present is past any that was lost. */
+  async #skipAhead(): Promise<void> {
+    const { rollbacks } = this;
+    const store = this.#store;
+    this.#skipping = true;
+    try {
+      await store.write((writer) => skipAhead(writer, Math.max(store.clock.now() * 1000, this.#lostSequence + 1)));
+      this.#mustSkip = this.rollbacks !== rollbacks;
+    } catch {
+      // The next poll tries again.
+    } finally {
+      this.#skipping = false;
+    }
   }
 }

@@ -140,8 +140,7 @@ export async function mendHints(
  * Claims a named key that is due, so that other replicas leave it alone for `ms`. False if one has. A time further off
  * than a claim can be is ignored: the record says that the key is due.
  */
-export async function claimKey({ db }: Writer, id: string, ms: number): Promise<boolean> {
-  const now = Date.now();
+export async function claimKey({ db }: Writer, id: string, now: number, ms: number): Promise<boolean> {
   const result = await db
     .updateTable('keys')
     .set({ due_at: now + ms })

@@ -48,12 +48,12 @@ export async function nextScratchKeyDue({ db }: Reader): Promise<number | null> 
 }
 
 /** The rows that claim to be of scratch keys whose time has come. */
-export function dueScratchRows({ db }: Reader, limit: number): Promise<Tables['keys'][]> {
+export function dueScratchRows({ db }: Reader, now: number, limit: number): Promise<Tables['keys'][]> {
   return db
     .selectFrom('keys')
     .selectAll()
     .where('owner', 'is not', null)
-    .where('due_at', '<=', Date.now())
+    .where('due_at', '<=', now)
     .limit(limit)
     .execute();
 }

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { existsSync, readlinkSync } from 'node:fs';
 import { decodeText } from '../../core/internal.js';
 import { dataFiles } from '../config/data-dir.js';
 import type { Settings } from '../config/settings.js';
-import { readSmallFile, writePrivateFile } from '../util/files.js';
+import { followLink, readSmallFile, writePrivateFile } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
 import { FORMAT_VERSION } from './schema.js';
 import { Sealer } from './sealer.js';
@@ -43,15 +43,29 @@ export async function readMasterKey(path: string): Promise<MasterKey> {
   };
 }
 
-export async function generateMasterKey(path: string): Promise<MasterKey> {
+/** `replaces` is the key whose owner and mode it is to have. */
+export async function generateMasterKey(path: string, replaces?: string): Promise<MasterKey> {
   await attempt(`write the master key ${path}`, () =>
-    writePrivateFile(path, `${randomBytes(KEY_BYTES).toString('base64')}\n`),
+    writePrivateFile(path, `${randomBytes(KEY_BYTES).toString('base64')}\n`, replaces),
   );
   return readMasterKey(path);
 }
 
+function linkTarget(path: string): string | null {
+  try {
+    return readlinkSync(path);
+  } catch {
+    return null;
+  }
+}
+
+/** The file itself. A link is there to keep the key off the store's disk, so no new key may take the link's place. */
 export function masterKeyPath({ masterKeyFile, dataDir }: Settings): string {
-  return masterKeyFile ?? dataFiles(dataDir).masterKey;
+  const path = masterKeyFile ?? dataFiles(dataDir).masterKey;
+  if (existsSync(path)) return followLink(path);
+  const target = linkTarget(path);
+  if (target) throw new StartError(`The master key ${path} is a link to ${target}, which is missing.`);
+  return path;
 }
 
 /** Where a rotation keeps the new key until the store has taken it. */

@@ -2,6 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Backend, Location } from './backend.js';
 import { CHANNEL } from './change-log.js';
 import { sql } from './kysely.js';
+import { StartError } from '../util/start-error.js';
+import { Primary } from './postgres-primary.js';
+import { describeUrl } from './postgres-url.js';
 import { connectPostgres, listen } from './postgres-driver.js';
 import type { Database, Dialect } from './schema.js';
 
@@ -9,6 +12,10 @@ import type { Database, Dialect } from './schema.js';
 const WRITE_LOCK = 0x72736164;
 const POLL_TIMEOUT_MS = 2000;
 const CLOSE_MS = 2000;
+/** Apart, so that writes which wait for the lock cannot keep a key from being read. */
+const READS = { connections: 5, queryMs: 15_000, lifeSeconds: 300 };
+const WRITES = { ...READS, connections: 3 };
+const TABLES = ['meta', 'keys', 'key_versions', 'key_objects', 'device_objects', 'principals', 'ex_indexes', 'audit_events', 'changes'];
 
 /**
  * One lock orders all writes, as in SQLite: the audit chain and the change log need an order anyway, and no signature
@@ -28,60 +35,75 @@ function write<T>(db: Database, work: (tx: Database) => Promise<T>): Promise<T> 
     });
 }
 
-async function hasStore(db: Database): Promise<boolean> {
-  const { rows } =
-    await sql`select 1 from pg_tables where tablename = 'meta' and schemaname = any (current_schemas(false))`.execute(
-      db,
-    );
-  return rows.length > 0;
+/** Refuses a schema where rsad's names are taken by tables that are not a store. */
+async function hasStore(db: Database, description: string): Promise<boolean> {
+  const { rows } = await sql<{ name: string; isFirst: boolean }>`
+    select tablename::text as name, schemaname = current_schema() as "isFirst" from pg_tables
+    where tablename = any (${TABLES}) and schemaname = any (current_schemas(false)) order by 1`.execute(db);
+  const has = (table: string): boolean => rows.some(({ name }) => name === table);
+  if (has('meta') && (has('key_versions') || has('ex_indexes'))) return true;
+  const inTheWay = rows.filter(({ isFirst }) => isFirst).map(({ name }) => `"${name}"`);
+  if (inTheWay.length === 0) return false;
+  throw new StartError(
+    `The database ${description} has tables that are another program's, or the remains of a damaged store ` +
+      `(${inTheWay.join(', ')}); give rsad a database or schema of its own.`,
+  );
 }
 
-/** With no password. An @ after the host leaves it unclear where one ends, so nothing of such a URL is shown. */
-function describe(url: string): string {
-  const [, place] = /^[^:]+:\/\/(?:[^/?#]*@)?([^@?#]*)(?:[?#][^@]*)?$/.exec(url) ?? [];
-  return `postgres://${place ?? '...'}`;
+async function close(...pools: Database[]): Promise<void> {
+  await Promise.race([Promise.all(pools.map((pool) => pool.destroy())), sleep(CLOSE_MS, undefined, { ref: false })]);
 }
 
 /** A store that any number of replicas share. */
 export class PostgresLocation implements Location {
   readonly description: string;
-  readonly #url: string;
-  readonly #db: Database;
+  readonly #primary: Primary;
+  readonly #reads: Database;
+  readonly #writes: Database;
+  readonly #maxStaleSeconds: number;
 
-  constructor(url: string) {
-    this.description = describe(url);
-    this.#url = url;
-    this.#db = connectPostgres(url);
+  constructor(url: string, maxStaleSeconds: number) {
+    this.description = describeUrl(url);
+    this.#primary = new Primary(url);
+    this.#reads = connectPostgres(this.#primary, READS);
+    this.#writes = connectPostgres(this.#primary, WRITES);
+    this.#maxStaleSeconds = maxStaleSeconds;
   }
 
   async inspect<T>(read: (db: Database) => Promise<T>): Promise<T | null> {
-    return (await hasStore(this.#db)) ? read(this.#db) : null;
+    return (await hasStore(this.#reads, this.description)) ? read(this.#reads) : null;
   }
 
   create(fill: (tx: Database, dialect: Dialect) => Promise<void>): Promise<boolean> {
-    return write(this.#db, async (tx) => {
-      if (await hasStore(tx)) return false;
+    return write(this.#writes, async (tx) => {
+      if (await hasStore(tx, this.description)) return false;
       await fill(tx, 'postgres');
       return true;
     });
   }
 
   open(): Backend {
-    const db = this.#db;
-    // Its own connection, so that writes which wait for the lock cannot keep a replica from hearing of changes.
-    const feed = connectPostgres(this.#url, { max: 1, queryMs: POLL_TIMEOUT_MS });
+    const db = this.#reads;
+    // Its own connection, so that no other work can keep a replica from hearing of changes. Its short life finds a new
+    // primary in time even if the old one still takes itself for one.
+    const feed = connectPostgres(this.#primary, {
+      connections: 1,
+      queryMs: POLL_TIMEOUT_MS,
+      lifeSeconds: Math.min(this.#maxStaleSeconds / 3, READS.lifeSeconds),
+    });
     return {
       dialect: 'postgres',
       db,
-      shared: { db: feed, listen: (heard) => listen(this.#url, CHANNEL, heard) },
-      write: (work) => write(db, work),
+      clock: this.#primary.clock,
+      shared: { db: feed, listen: (heard) => listen(this.#primary, CHANNEL, heard) },
+      write: (work) => write(this.#writes, work),
       snapshot: (work) =>
         db.transaction().setIsolationLevel('repeatable read').setAccessMode('read only').execute(work),
-      close: () => Promise.race([feed.destroy(), sleep(CLOSE_MS, undefined, { ref: false })]),
+      close: () => close(feed),
     };
   }
 
   release(): Promise<void> {
-    return Promise.race([this.#db.destroy(), sleep(CLOSE_MS, undefined, { ref: false })]);
+    return close(this.#reads, this.#writes);
   }
 }

@@ -5,6 +5,7 @@ import { type DataFiles, dataFiles } from '../config/data-dir.js';
 import { renameDurably } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
 import type { Backend, Location } from './backend.js';
+import { LocalClock } from './clock.js';
 import { sql } from './kysely.js';
 import type { Database, Dialect } from './schema.js';
 import { connectSqlite, tryLock } from './sqlite-driver.js';
@@ -30,7 +31,11 @@ export class SqliteLocation implements Location {
   /** A start that fails takes away the lock file that it made. */
   #lockIsNew = false;
 
-  constructor(dataDir: string) {
+  readonly #onlyLooking: boolean;
+
+  /** With `onlyLooking`, `inspect` takes no lock, and so works beside a running server. */
+  constructor(dataDir: string, { onlyLooking = false } = {}) {
+    this.#onlyLooking = onlyLooking;
     this.#dataDir = dataDir;
     this.#files = dataFiles(dataDir);
     this.description = this.#files.database;
@@ -65,7 +70,7 @@ export class SqliteLocation implements Location {
       if (hasLog) throw this.#damaged('its log is there but the file itself is missing');
       return null;
     }
-    await this.#lock();
+    if (!this.#onlyLooking) await this.#lock();
     if (statSync(database).size === 0) throw this.#damaged('the file is empty');
     // The check reads every page, so it is skipped for a file that is just as a clean stop left it.
     const untouched = !hasLog && existsSync(cleanStop) && readFileSync(cleanStop, 'utf8') === this.#fileIdentity();
@@ -120,6 +125,7 @@ export class SqliteLocation implements Location {
     return {
       dialect: 'sqlite',
       db,
+      clock: new LocalClock(),
       write: (work) => db.transaction().execute(work),
       async snapshot(work) {
         const reader = readers.pop() ?? connectSqlite(database, { readOnly: true });

@@ -2,6 +2,8 @@ import { RsaError } from '../../core/index.js';
 import { messageOf, rsaError } from '../../core/internal.js';
 import type { Event } from '../model/events.js';
 import type { Backend } from './backend.js';
+import type { Clock } from './clock.js';
+import { checkIdentity } from './identity.js';
 import type { Database } from './schema.js';
 import { type Place, Sealer } from './sealer.js';
 
@@ -82,12 +84,15 @@ function storeError(error: unknown): RsaError {
 
 export class Store {
   readonly backend: Backend;
+  readonly clock: Clock;
   readonly dataKey: Buffer;
   readonly sealer: Sealer;
   /** The newest entry of a shared store's change log that a write by this server has made or seen. */
   written = 0;
   /** The audit chain's head after the newest event that this server wrote. The chain must go on containing it. */
   newestHead = '';
+  /** Writes that the database refused, or did not finish in time. */
+  failedWrites = 0;
   readonly #reader: Reader;
   readonly #hooks: CommitHook[];
   readonly #changeListeners: ((change: Change) => void)[] = [];
@@ -99,6 +104,7 @@ export class Store {
 
   constructor(backend: Backend, dataKey: Buffer, hooks: CommitHook[]) {
     this.backend = backend;
+    this.clock = backend.clock;
     this.dataKey = dataKey;
     this.sealer = new Sealer(dataKey, 'store');
     this.#reader = new Reader(backend.db, this.sealer, this.#onDamage);
@@ -149,6 +155,8 @@ export class Store {
     try {
       const result = await this.backend.write(async (tx) => {
         writer = new Writer(tx, this.sealer, this.#onDamage);
+        // Between two polls, this is all that keeps a replica from writing into a store that is not its own.
+        if (this.backend.shared) await checkIdentity(writer);
         const value = await work(writer);
         for (const hook of this.#hooks) await hook(writer);
         return value;
@@ -161,6 +169,7 @@ export class Store {
       }
       return result;
     } catch (error) {
+      if (!(error instanceof RsaError)) this.failedWrites++;
       throw storeError(error);
     } finally {
       // Even after an error: a commit whose answer was lost may have happened.

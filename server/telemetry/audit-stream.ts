@@ -6,9 +6,15 @@ import { isName } from '../model/names.js';
 import type { Identity } from '../model/principals.js';
 import { inWords } from '../util/start-error.js';
 import { TokenBucket } from '../util/token-bucket.js';
-import type { Logging } from './logger.js';
+import type { Logger } from 'pino';
+import type { RsaError } from '../../core/index.js';
+import { rsaError } from '../../core/internal.js';
+import type { Settings } from '../config/settings.js';
+import { Output, standardError, standardOutput } from './output.js';
 import type { Metrics } from './metrics.js';
 import { RotatingFile } from './rotating-file.js';
+
+type AuditSettings = Pick<Settings, 'auditLog' | 'auditRequired'>;
 
 const FLUSH_MS = 50;
 const FLUSH_LINES = 512;
@@ -17,24 +23,61 @@ const FILES_KEPT = 7;
 /** Refusals of strangers, and for overload, cost their sender nothing, and must not push real records out of the files. */
 const REFUSALS_PER_SECOND = 100;
 
+/** How long a result waits for its record under --audit-required. */
+const CONFIRM_MS = 5000;
+const RETRY_MS = 1000;
+const CLOSE_MS = 2000;
+
+/** The answer in place of a result whose record could not be written. */
+export const UNRECORDED: RsaError = rsaError('RSAD_R_UNAVAILABLE', 'the audit stream cannot be written');
+
 export class AuditStream {
+  /** Whether private results must wait for `confirm`. */
+  readonly required: boolean;
   readonly #file: RotatingFile | null;
-  readonly #logging: Logging;
+  readonly #output: Output;
+  readonly #log: Logger;
   readonly #metrics: Metrics;
   readonly #anonymous = new TokenBucket(REFUSALS_PER_SECOND);
   readonly #overloads = new TokenBucket(REFUSALS_PER_SECOND);
   #on: boolean;
   #lines: string[] = [];
+  #waiters: ((written: boolean) => void)[] = [];
   #timer: NodeJS.Timeout | undefined;
+  #retry: NodeJS.Timeout | undefined;
   #failing = false;
+  /** Records that the output has, and has not yet written. */
+  #pending = 0;
+  /** Of the records that were lost, how many the stream itself has been told of. */
+  #reported = 0;
   #last: { facts: unknown[]; text: string } = { facts: [], text: '' };
   #clock = { ms: 0, text: '' };
 
-  constructor(destination: string, logging: Logging, metrics: Metrics) {
-    this.#on = destination !== 'off';
-    this.#file = this.#on && destination !== '-' ? new RotatingFile(destination, FILE_BYTES, FILES_KEPT) : null;
-    this.#logging = logging;
+  private constructor(settings: AuditSettings, file: RotatingFile | null, log: Logger, metrics: Metrics) {
+    this.required = settings.auditRequired;
+    this.#on = settings.auditLog !== 'off';
+    this.#file = file;
+    this.#output = file ? new Output(file) : standardOutput;
+    this.#log = log;
     this.#metrics = metrics;
+  }
+
+  /** Fails if its file cannot be written. */
+  static async open(settings: AuditSettings, log: Logger, metrics: Metrics): Promise<AuditStream> {
+    const { auditLog, auditRequired } = settings;
+    const policy = { maxBytes: FILE_BYTES, keep: FILES_KEPT, sync: auditRequired };
+    const file = ['off', '-'].includes(auditLog) ? null : await RotatingFile.open(auditLog, policy);
+    return new AuditStream(settings, file, log, metrics);
+  }
+
+  /** From a write that fails or stalls, until one succeeds. */
+  get failing(): boolean {
+    return this.#failing;
+  }
+
+  /** After `close`: a write never returned. */
+  get isStuck(): boolean {
+    return this.#file !== null && this.#output.isStuck;
   }
 
   #now(): string {
@@ -79,32 +122,93 @@ export class AuditStream {
     if (this.#on) this.#add(JSON.stringify({ audit: 'change', ...event, outcome: 'ok' }));
   }
 
+  /** Calls back once, to say whether the records so far were written. */
+  confirm(done: (written: boolean) => void): void {
+    if (this.#failing || !this.#on) {
+      done(false);
+      return;
+    }
+    this.#waiters.push(done);
+    // The results that arrive in one turn of the event loop share a write.
+    if (this.#waiters.length === 1) setImmediate(() => this.#flush());
+  }
+
+  #stamped(json: string): string {
+    return `{"time":"${this.#now()}",${json.slice(1)}`;
+  }
+
   #add(json: string): void {
-    this.#lines.push(`{"time":"${this.#now()}",${json.slice(1)}`);
+    this.#lines.push(this.#stamped(json));
     if (this.#lines.length >= FLUSH_LINES) this.#flush();
     else this.#timer ??= setTimeout(() => this.#flush(), FLUSH_MS).unref();
   }
 
-  /** A failure to write is counted and logged, and does not stop the service. */
   #flush(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    const lines = this.#lines;
-    if (lines.length === 0) return;
+    const count = this.#lines.length;
+    const text = count > 0 ? `${this.#lines.join('\n')}\n` : '';
+    const waiters = this.#waiters;
+    if (count === 0 && waiters.length === 0) return;
     this.#lines = [];
-    try {
-      (this.#file ?? this.#logging).write(`${lines.join('\n')}\n`);
-      this.#failing = false;
-    } catch (error) {
-      this.#metrics.auditDropped.write += lines.length;
-      if (!this.#failing) this.#logging.log.error({ error: inWords(error) }, 'cannot write the audit stream');
-      this.#failing = true;
-    }
+    this.#waiters = [];
+
+    const { auditDropped } = this.#metrics;
+    const answer = (written: boolean): void => {
+      for (const done of waiters.splice(0)) done(written);
+    };
+    const stalled = setTimeout(() => {
+      this.#fail(new Error('its reader or its disk has stalled'));
+      answer(false);
+    }, CONFIRM_MS).unref();
+    this.#pending += count;
+    this.#output.write(text, (error) => {
+      clearTimeout(stalled);
+      this.#pending -= count;
+      if (error) {
+        auditDropped.write += count;
+        this.#fail(error);
+      }
+      // Not only this write: a waiter's record may have been in an earlier one.
+      answer(!this.#failing);
+    });
   }
 
-  close(): void {
+  /** A failure is logged once, and does not stop the service. */
+  #fail(error: unknown): void {
+    if (this.#failing) return;
+    this.#failing = true;
+    this.#log.error({ error: inWords(error) }, 'cannot write the audit stream');
+    this.#reportGap();
+  }
+
+  /** Tries until the stream takes a line that says how many records it lacks. That also shows that it works again. */
+  #reportGap(): void {
+    const attempt = (): void => {
+      const lost = this.#metrics.auditDropped.write;
+      const line = this.#stamped(JSON.stringify({ audit: 'gap', dropped: lost - this.#reported }));
+      this.#output.write(`${line}\n`, (error) => {
+        if (!error) this.#reported = lost;
+        if (this.#reported < this.#metrics.auditDropped.write || error) {
+          this.#reportGap();
+          return;
+        }
+        this.#failing = false;
+        this.#log.info('the audit stream is written again');
+      });
+    };
+    if (this.#on) this.#retry = setTimeout(attempt, RETRY_MS).unref();
+  }
+
+  /** Waits a little for what is not yet written. No scrape will count what is lost now, so standard error does. */
+  async close(): Promise<void> {
+    if (!this.#on) return;
     this.#flush();
     this.#on = false;
-    this.#file?.close();
+    clearTimeout(this.#retry);
+    await this.#output.drain(CLOSE_MS);
+    const dropped = this.#pending + this.#metrics.auditDropped.write - this.#reported;
+    if (dropped > 0) standardError.write(`${this.#stamped(JSON.stringify({ audit: 'gap', dropped }))}\n`, () => {});
+    if (!this.isStuck) await this.#file?.close();
   }
 }

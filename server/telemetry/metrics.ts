@@ -57,6 +57,12 @@ export class Metrics {
     'Times that a row failed its authentication, was missing, or disagreed with one that is sealed.',
     [],
   );
+  readonly logDropped = this.#counter('rsad_log_dropped_total', 'Log lines that were not written.', []);
+  readonly auditWithheld = this.#counter(
+    'rsad_audit_withheld_total',
+    'Results that --audit-required kept from their callers.',
+    [],
+  );
   readonly batched = this.#counter(
     'rsad_batched_operations_total',
     "Private operations that a method's batch slot or the kernel did.",
@@ -161,6 +167,11 @@ export class Metrics {
       for (const [labels, value] of read()) metric.inc(labels, value);
     };
     const metric = new (Kind as typeof Counter)({ name, help, labelNames, registers: [this.registry], collect });
+  }
+
+  /** Adds a metric of one sample, which is read when it is scraped. A name that ends in `_total` is a counter's. */
+  watch(name: string, help: string, read: () => number | boolean): void {
+    this.computed(name.endsWith('_total') ? Counter : Gauge, name, help, [], () => [[{}, Number(read())]]);
   }
 
   watchLane(lane: string, state: () => LaneState): LaneMeter {

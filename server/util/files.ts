@@ -1,4 +1,4 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, lstatSync, realpathSync, statSync, closeSync, fsyncSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 
 const MAX_SMALL_FILE = 1024 * 1024;
@@ -30,11 +30,27 @@ export function renameDurably(from: string, to: string): void {
   }
 }
 
-/** Writes a file that only its owner can read. After a crash it is whole, or as it was. */
-export function writePrivateFile(path: string, content: string): void {
+/** The file that a symbolic link leads to, or else the path itself. It fails for a link that leads nowhere. */
+export function followLink(path: string): string {
+  return lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() ? realpathSync(path) : path;
+}
+
+/** Gives a file the owner and mode of the one that it replaces, so that a command run as root locks no server out. */
+function copyAccess(from: string, to: string): void {
+  const [old, made] = [statSync(from, { throwIfNoEntry: false }), statSync(to)];
+  if (!old) return;
+  if (process.getuid?.() === 0) chownSync(to, old.uid, old.gid);
+  // Never for everyone, and for a group only if it is the same one.
+  const sameGroup = process.getuid?.() === 0 || old.gid === made.gid;
+  chmodSync(to, old.mode & (sameGroup ? 0o660 : 0o600));
+}
+
+/** Writes a file that only its owner can read, or with the access of the file `like`. After a crash it is whole, or as it was. */
+export function writePrivateFile(path: string, content: string, like?: string): void {
   const temporary = `${path}.tmp`;
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   rmSync(temporary, { force: true });
   writeFileSync(temporary, content, { mode: 0o600, flag: 'wx', flush: true });
+  if (like) copyAccess(like, temporary);
   renameDurably(temporary, path);
 }

@@ -1,6 +1,5 @@
 import { messageOf } from '../../core/internal.js';
-
-const DATABASE_AWAY = /^(ECONNREFUSED|ECONNRESET|ETIMEDOUT|EHOSTUNREACH|ENETUNREACH|EAI_AGAIN|57P03)$/;
+import { mayPass } from './passing-faults.js';
 
 /** Why the server cannot start, or an offline command cannot run, in one plain sentence. */
 export class StartError extends Error {
@@ -10,10 +9,9 @@ export class StartError extends Error {
     super(sentence.replace(/\s*\n\s*/g, ' '), options);
   }
 
-  /** The database is away or starting, so a later start may work with nothing changed. */
+  /** The database is away, busy or not the primary, so a later start may work with nothing changed. */
   get isTemporary(): boolean {
-    const { code = '', message = '' } = (this.cause ?? {}) as Partial<NodeJS.ErrnoException>;
-    return DATABASE_AWAY.test(code) || /^Connection terminated/.test(message);
+    return mayPass(this.cause);
   }
 }
 
