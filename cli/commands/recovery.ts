@@ -2,8 +2,8 @@
 import { existsSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
-import type { RsadClient } from '../../client/index.js';
 import { type Command, Option } from 'commander';
+import type { RsadClient } from '../../client/index.js';
 import { renameDurably } from '../../server/util/files.js';
 import { attempt } from '../../server/util/start-error.js';
 import { CliError, EXIT } from '../exit-codes.js';
@@ -58,7 +58,7 @@ export function addRecoveryCommands(program: Command): void {
     program.command('restore <file>').description('make a store from a backup, with the master key of its time'),
     async (recovery, options, flags, path) => {
       if (path === '-')
- throw new CliError('a backup is checked whole before it is restored, so it must be a file, not standard input');
+        throw new CliError('a backup is checked whole before it is restored, so it must be a file, not standard input');
       const restored = await recovery.restoreBackup(options, path);
       const advice = restored.hasAdminToken
         ? ''

@@ -48,7 +48,10 @@ export interface Inspection extends OpenedDataKey {
 export async function locate(settings: Settings): Promise<Location> {
   const { store, dataDir } = settings;
   return store
-    ? attempt('use the setting --store', async () => new (await import('../store/postgres.js')).PostgresLocation(store, settings.maxStaleness))
+    ? attempt(
+        'use the setting --store',
+        async () => new (await import('../store/postgres.js')).PostgresLocation(store, settings.maxStaleness),
+      )
     : new SqliteLocation(dataDir);
 }
 

@@ -17,7 +17,6 @@ import type { Store } from '../store/store.js';
 import { AuditStream } from '../telemetry/audit-stream.js';
 import { damageAlarm } from '../telemetry/damage-alarm.js';
 import { createLogger } from '../telemetry/logger.js';
-import { watchHealth } from './watch-health.js';
 import { Metrics } from '../telemetry/metrics.js';
 import { Locks } from '../util/locks.js';
 import { attempt, StartError } from '../util/start-error.js';
@@ -25,6 +24,7 @@ import type { EngineSetup } from '../worker/setup.js';
 import { createStore, inspectStore, locate, openStore } from './open-store.js';
 import type { Services } from './services.js';
 import type { Teardown } from './teardown.js';
+import { watchHealth } from './watch-health.js';
 
 class LostRaceError extends StartError {
   override get isTemporary(): boolean {
@@ -71,9 +71,9 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
 
   let audit: AuditStream | undefined;
   teardown.add(async () => {
- await audit?.close();
- if (audit?.isStuck) teardown.stuck = true;
-});
+    await audit?.close();
+    if (audit?.isStuck) teardown.stuck = true;
+  });
   const inDataDir = dirname(settings.auditLog) === settings.dataDir;
   const openAudit = (): Promise<AuditStream> =>
     attempt(`open the audit log ${settings.auditLog}`, () => AuditStream.open(settings, log, metrics));
@@ -82,7 +82,10 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
 
   const inspection = existing ?? (await createStore(location, settings));
   if (inspection.isNew)
-    log.warn({ store: location.description }, 'there was no store, so an empty one was made; --require-store forbids that');
+    log.warn(
+      { store: location.description },
+      'there was no store, so an empty one was made; --require-store forbids that',
+    );
   const store = await openStore(location, settings, inspection);
   teardown.add(() => store.backend.close());
   try {

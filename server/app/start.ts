@@ -7,10 +7,10 @@ import { Scheduler } from '../keys/scheduler.js';
 import { createHttpServer } from '../net/http.js';
 import { Listener } from '../net/listener.js';
 import { expiryOf, loadTls, type TlsFiles, TlsWatcher } from '../net/tls.js';
+import { standardError, standardOutput } from '../telemetry/output.js';
 import { writePrivateFile } from '../util/files.js';
 import { attempt } from '../util/start-error.js';
 import { resolveSettings } from './resolve-settings.js';
-import { standardError, standardOutput } from '../telemetry/output.js';
 import type { Services } from './services.js';
 import { startServices } from './start-services.js';
 import { Teardown } from './teardown.js';
@@ -40,7 +40,11 @@ function watchTls({ settings, log, metrics }: Services, tls: TlsFiles, listeners
     for (const listener of listeners) listener.useTls(files);
   });
   metrics.watchCertificate(() => expiryOf(watcher.files));
-  metrics.watch('rsad_tls_reload_failing', '1 while the TLS files on disk cannot be used.', () => watcher.problem !== '');
+  metrics.watch(
+    'rsad_tls_reload_failing',
+    '1 while the TLS files on disk cannot be used.',
+    () => watcher.problem !== '',
+  );
   return watcher;
 }
 
@@ -87,18 +91,15 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
   const addresses = { address: listener.address, http: httpListener.address };
   const { announcement } = dataFiles(settings.dataDir);
   try {
-    writePrivateFile(
-      announcement,
-      JSON.stringify(announcementOf(settings, addresses)),
-    );
+    writePrivateFile(announcement, JSON.stringify(announcementOf(settings, addresses)));
     teardown.add(() => rmSync(announcement, { force: true }));
   } catch {
     // It is only a convenience, and a full or read-only disk must not keep keys from signing.
   }
   if (follower || audit.required) {
- const timer = setInterval(() => updateReadiness(), READINESS_MS).unref();
- teardown.add(() => clearInterval(timer));
-}
+    const timer = setInterval(() => updateReadiness(), READINESS_MS).unref();
+    teardown.add(() => clearInterval(timer));
+  }
   updateReadiness();
   if (settings.store && /:[^/@]+@|password=/.test(settings.store) && process.argv.join().includes(settings.store)) {
     log.warn(
@@ -123,10 +124,16 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
     await drainOutputs(teardown);
   };
   const reload = (): void => {
- log.info('reloading');
- void tlsWatcher?.reload();
-};
-  return { ...addresses, dataDir: settings.dataDir, reload, close: () => (closing ??= close()), isStuck: () => teardown.stuck };
+    log.info('reloading');
+    void tlsWatcher?.reload();
+  };
+  return {
+    ...addresses,
+    dataDir: settings.dataDir,
+    reload,
+    close: () => (closing ??= close()),
+    isStuck: () => teardown.stuck,
+  };
 }
 
 export async function start(options: ServerOptions): Promise<Stoppable> {

@@ -2,7 +2,17 @@ import { join } from 'node:path';
 import type { Settings } from './settings.js';
 
 /** The settings that `rsad doctor` can learn from a running server. None is a secret. */
-const ANNOUNCED = ['tlsKey', 'tlsClientCa', 'masterKeyFile', 'pkcs11Module', 'pkcs11Token', 'pkcs11PinFile', 'pkcs11MasterKey', 'auditLog', 'multibufferBackEnd'] as const;
+const ANNOUNCED = [
+  'tlsKey',
+  'tlsClientCa',
+  'masterKeyFile',
+  'pkcs11Module',
+  'pkcs11Token',
+  'pkcs11PinFile',
+  'pkcs11MasterKey',
+  'auditLog',
+  'multibufferBackEnd',
+] as const;
 
 /** What a running server leaves in server.json, so that the CLI on the same machine can find it. */
 export interface Announcement {

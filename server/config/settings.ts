@@ -66,7 +66,12 @@ export const SETTINGS = {
     null,
     'a PostgreSQL database that replicas share, in place of the embedded store',
   ),
-  requireStore: setting('storage', kinds.toggle, false, 'refuse to start where there is no store, in place of making one'),
+  requireStore: setting(
+    'storage',
+    kinds.toggle,
+    false,
+    'refuse to start where there is no store, in place of making one',
+  ),
   masterKeyFile: setting('storage', file, null, 'an existing master key, in place of master.key in the data directory'),
   adminTokenFile: setting(
     'storage',

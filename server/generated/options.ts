@@ -17,6 +17,8 @@ export type ServerOptions = {
   dataDir?: string;
   /** `--store`: a PostgreSQL database that replicas share, in place of the embedded store. */
   store?: string;
+  /** `--require-store`: refuse to start where there is no store, in place of making one. */
+  requireStore?: boolean;
   /** `--master-key-file`: an existing master key, in place of master.key in the data directory. */
   masterKeyFile?: string;
   /**
@@ -60,6 +62,8 @@ export type ServerOptions = {
    * directory).
    */
   auditLog?: string;
+  /** `--audit-required`: release a private operation's result only once its audit record is written. */
+  auditRequired?: boolean;
   /** `--min-key-bits`: the smallest existing key to accept. By default, 1024. */
   minKeyBits?: number | string;
   /** `--min-generate-bits`: the smallest key to generate. By default, 2048. */

@@ -143,9 +143,9 @@ export class Dispatcher {
       const { keyVersion } = (ending.reply ?? {}) as { keyVersion?: number };
       this.#services.audit.call(principal, peer, rpc, key, keyVersion, ending.outcome);
       if (this.#services.audit.required && !ending.failure && mayReturnPrivateKey(rpc, ending.reply)) {
- const recorded = await this.#isRecorded();
- if (!recorded) ending = this.#failed(rpc, UNRECORDED);
-}
+        const recorded = await this.#isRecorded();
+        if (!recorded) ending = this.#failed(rpc, UNRECORDED);
+      }
     }
     this.#count(rpc, principal, peer, ending);
     this.#active--;

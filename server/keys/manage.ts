@@ -85,7 +85,8 @@ export function updateKey(
       );
     }
     if (jwks && jwks.value !== key.jwks) Object.assign(changes, { jwks: jwks.value, staged: restaged(services, key) });
-    if (rotationPeriodSeconds) changes.rotation = scheduleFromNow(rotationPeriodSeconds.value, services.store.clock.now());
+    if (rotationPeriodSeconds)
+      changes.rotation = scheduleFromNow(rotationPeriodSeconds.value, services.store.clock.now());
     if (changes.rotation && !primary.hasPrivateKey)
       throw rsaError('RSA_R_MISSING_PRIVATE_KEY', 'a public key cannot be rotated');
     if (exportable) {

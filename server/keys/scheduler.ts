@@ -107,7 +107,7 @@ export class Scheduler {
 
     const scratchDue = (await store.read(nextScratchKeyDue)) ?? Number.POSITIVE_INFINITY;
     if (scratchDue <= this.#now())
- await store.write((writer) => collectScratchKeys(writer, this.#now(), leaseEnd(this.#services)));
+      await store.write((writer) => collectScratchKeys(writer, this.#now(), leaseEnd(this.#services)));
     await this.#timetable.refresh();
     for (const id of this.#timetable.look().due) if (!this.#stopped) await this.#tend(id);
     const { due, next } = this.#timetable.look();

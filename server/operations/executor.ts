@@ -57,9 +57,9 @@ export function execute(
   const deadline = timeoutMs ? Math.min(caller.deadline, Date.now() + timeoutMs) : caller.deadline;
   const finish = (answer: Answer): void => {
     if (services.audit.required && attempt.needs.usage && answer.keyVersion) {
- replyOnceRecorded(services, attempt, answer, reply);
- return;
-}
+      replyOnceRecorded(services, attempt, answer, reply);
+      return;
+    }
     record(services, attempt, answer);
     reply(answer, attempt);
   };

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import { RsaError } from '../../core/index.js';
 import { inWords } from '../util/start-error.js';
 import type { Shared } from './backend.js';
-import { contentOf, skipAhead, type Entry, entriesFrom, NO_ENTRY, newestEntry } from './change-log.js';
+import { contentOf, type Entry, entriesFrom, NO_ENTRY, newestEntry, skipAhead } from './change-log.js';
 import { checkIdentity, REPLACED } from './identity.js';
 import type { Store } from './store.js';
 
@@ -126,9 +126,9 @@ export class Follower {
     try {
       while (await this.#readPage());
       if (written > this.#position.sequence && !this.#mustSkip) {
- await this.#startAfresh();
- this.#wentBack(written);
-}
+        await this.#startAfresh();
+        this.#wentBack(written);
+      }
       this.#syncedAt = startedAt;
       if (this.#fault) this.#log.info('the database is back');
       this.#fault = null;

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { StartError } from '../util/start-error.js';
 import type { Backend, Location } from './backend.js';
 import { CHANNEL } from './change-log.js';
 import { sql } from './kysely.js';
-import { StartError } from '../util/start-error.js';
+import { connectPostgres, listen } from './postgres-driver.js';
 import { Primary } from './postgres-primary.js';
 import { describeUrl } from './postgres-url.js';
-import { connectPostgres, listen } from './postgres-driver.js';
 import type { Database, Dialect } from './schema.js';
 
 /** "rsad" in ASCII. */
@@ -15,7 +15,17 @@ const CLOSE_MS = 2000;
 /** Apart, so that writes which wait for the lock cannot keep a key from being read. */
 const READS = { connections: 5, queryMs: 15_000, lifeSeconds: 300 };
 const WRITES = { ...READS, connections: 3 };
-const TABLES = ['meta', 'keys', 'key_versions', 'key_objects', 'device_objects', 'principals', 'ex_indexes', 'audit_events', 'changes'];
+const TABLES = [
+  'meta',
+  'keys',
+  'key_versions',
+  'key_objects',
+  'device_objects',
+  'principals',
+  'ex_indexes',
+  'audit_events',
+  'changes',
+];
 
 /**
  * One lock orders all writes, as in SQLite: the audit chain and the change log need an order anyway, and no signature

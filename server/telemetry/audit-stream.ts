@@ -1,17 +1,17 @@
 // One JSON line for each operation, call, denial and management event. Lines are gathered and written together, so
 // that the stream keeps up with full load; a crash can lose the last 50 ms of them.
 
+import type { Logger } from 'pino';
+import type { RsaError } from '../../core/index.js';
+import { rsaError } from '../../core/internal.js';
+import type { Settings } from '../config/settings.js';
 import type { Event } from '../model/events.js';
 import { isName } from '../model/names.js';
 import type { Identity } from '../model/principals.js';
 import { inWords } from '../util/start-error.js';
 import { TokenBucket } from '../util/token-bucket.js';
-import type { Logger } from 'pino';
-import type { RsaError } from '../../core/index.js';
-import { rsaError } from '../../core/internal.js';
-import type { Settings } from '../config/settings.js';
-import { Output, standardError, standardOutput } from './output.js';
 import type { Metrics } from './metrics.js';
+import { Output, standardError, standardOutput } from './output.js';
 import { RotatingFile } from './rotating-file.js';
 
 type AuditSettings = Pick<Settings, 'auditLog' | 'auditRequired'>;

@@ -7,7 +7,8 @@ const NETWORK = /^(ECONNREFUSED|ECONNRESET|EPIPE|ETIMEDOUT|EHOSTUNREACH|EHOSTDOW
  */
 const SQLSTATE = /^((08|40|53|57)...|55P03|25P03|25006)$/;
 /** PgBouncer has the one code 08P01 for all its errors, so these are told by their words. */
-const LASTING_IN_POOLER = /authentication failed|no such (user|database)|not allowed|login rejected|unsupported|SSL req/i;
+const LASTING_IN_POOLER =
+  /authentication failed|no such (user|database)|not allowed|login rejected|unsupported|SSL req/i;
 /** node-postgres gives these no code. */
 const DRIVER = /^(Connection terminated|Query read timeout|timeout exceeded|Client has encountered a connection error)/;
 

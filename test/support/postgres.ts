@@ -16,8 +16,8 @@ const BIN = [
 
 export const POSTGRES = { met: Boolean(BIN), hint: 'install it with "apt-get install postgresql"' };
 
-/** The caller ends it with `remove`. */
-export async function startPostgres() {
+/** The caller ends it with `remove`. With `standbyOf`, it is a streaming copy of that cluster. */
+export async function startPostgres({ standbyOf }: { standbyOf?: { port: number; password: string } } = {}) {
   const directory = mkdtempSync(join(tmpdir(), 'rsad-postgres-'));
   // PostgreSQL refuses to run as root.
   const idOf = (flag: string) => Number(execFileSync('id', [flag, 'postgres']));
@@ -25,9 +25,11 @@ export async function startPostgres() {
   if (user) chownSync(directory, user.uid, user.gid);
   const run = (command: string, ...args: string[]) =>
     promisify(execFile)(join(BIN as string, command), args, { ...user, cwd: directory });
-  const [data, port, password] = [join(directory, 'data'), await freePort(), randomBytes(12).toString('hex')];
+  const [data, port, password] = [join(directory, 'data'), await freePort(), standbyOf?.password ?? randomBytes(12).toString('hex')];
   writeFileSync(join(directory, 'password'), password);
-  await run(
+  const source = `host=127.0.0.1 port=${standbyOf?.port} user=rsad password=${password}`;
+  if (standbyOf) await run('pg_basebackup', '-D', data, '-d', source, '-R', '-c', 'fast', '--no-sync');
+  else await run(
     'initdb',
     '-D',
     data,
@@ -54,7 +56,14 @@ export async function startPostgres() {
   };
   let databases = 0;
   return {
-    ...{ port, password, start, stop, query },
+    ...{ port, password, start, stop, query, urlOf, directory, user },
+    promote: () => query(urlOf('postgres'), 'select pg_promote()'),
+    /** Changes settings of the running server. */
+    async set(settings: Record<string, string>) {
+      for (const [name, value] of Object.entries(settings))
+        await query(urlOf('postgres'), `alter system set ${name} = '${value}'`);
+      await query(urlOf('postgres'), 'select pg_reload_conf()');
+    },
     /** A new database, and what a replica needs to use it. */
     async store() {
       const name = `store_${++databases}`;
