@@ -18,9 +18,9 @@ x-replica: &replica
     RSAD_DRAIN_DELAY: 2s
     RSAD_DRAIN_TIMEOUT: 10s
   stop_grace_period: 20s
+  # The folder, since a mounted file stays the old one when a renewal replaces it.
+  volumes: ["./trial/tls:/etc/rsad/tls:ro"]
   secrets:
-    - { source: rsad.crt, target: /etc/rsad/tls/tls.crt }
-    - { source: rsad.key, target: /etc/rsad/tls/tls.key }
     - { source: master.key, target: /etc/rsad/secrets/master.key }
     - { source: admin.token, target: /etc/rsad/secrets/admin.token }
     - { source: ca.crt, target: /etc/rsad/secrets/postgres-ca.crt }
@@ -121,8 +121,6 @@ volumes:
 
 secrets:
   ca.crt: { file: trial/ca.crt }
-  rsad.crt: { file: trial/rsad.crt }
-  rsad.key: { file: trial/rsad.key }
   master.key: { file: trial/master.key }
   admin.token: { file: trial/admin.token }
   postgres.crt: { file: trial/postgres.crt }

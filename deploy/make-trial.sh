@@ -75,6 +75,11 @@ done
 # and the folder, which no container mounts, is what keeps this machine's other users out.
 chmod 644 ./*
 
+# rsad's are mounted as a folder, so that a renewal which replaces the files reaches the server.
+mkdir -m 755 tls
+mv rsad.crt tls/tls.crt
+mv rsad.key tls/tls.key
+
 # Not PGPASSFILE: node-postgres ignores a password file that anyone but its owner can read.
 options='sslmode=verify-full&sslrootcert=/etc/rsad/secrets/postgres-ca.crt'
 echo "RSAD_STORE=postgres://rsad:$(cat postgres.password)@postgres:5432/rsad?$options" >store.env

@@ -12,6 +12,8 @@ export function addDoctor(program: Command): void {
     .option('--json', 'print JSON');
   const options = addSettings(command, Object.keys(SETTINGS) as SettingName[]);
   command.action(async () => {
+    // Node's inspector, which this signal would open, could read the master key.
+    process.on('SIGUSR1', () => {});
     const findings = await (await import('../doctor/main.js')).examine(options());
     const rows = findings.flatMap(({ status, check, found, advice }) => [
       [status, check, printable(found)],

@@ -7,3 +7,19 @@ export interface Finding {
   /** What to do about it. */
   advice?: string;
 }
+
+/** The three kinds of finding, for one check. */
+export interface Reporter {
+  ok(found: string): Finding;
+  warning(found: string, advice?: string): Finding;
+  problem(found: string, advice?: string): Finding;
+}
+
+/** Makes the findings of the check with this name. */
+export function reporter(check: string): Reporter {
+  return {
+    ok: (found) => ({ status: 'ok', check, found }),
+    warning: (found, advice) => ({ status: 'warning', check, found, advice }),
+    problem: (found, advice) => ({ status: 'problem', check, found, advice }),
+  };
+}

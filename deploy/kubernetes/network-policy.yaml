@@ -21,5 +21,5 @@ spec:
         - namespaceSelector:
             matchLabels: { kubernetes.io/metadata.name: kube-system }
       ports: [{ port: 53, protocol: UDP }, { port: 53, protocol: TCP }]
-    # Any address, since the database may be outside the cluster. Add a "to" for yours.
-    - ports: [{ port: 5432 }]
+    # Any address, since the database may be outside the cluster. Add a "to" for yours. 6432 is PgBouncer's.
+    - ports: [{ port: 5432 }, { port: 6432 }]

@@ -130,3 +130,75 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} has a TLS certificate that expires within a week."
+
+      - alert: RsadStoreReadOnly
+        expr: rsad_store_read_only == 1
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} reaches only a standby or a read-only database."
+
+      - alert: RsadStoreReplaced
+        expr: rsad_store_replaced == 1
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} finds another store, or none, in its database."
+
+      - alert: RsadStoreWentBack
+        expr: increase(rsad_store_rollbacks_total[2h]) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} saw the database lose changes. Revocations may be undone."
+
+      - alert: RsadStoreCreated
+        expr: rsad_store_creation_timestamp_seconds > 0 and time() - rsad_store_creation_timestamp_seconds < 3600
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} found no store, and made an empty one."
+
+      - alert: RsadWritesFailing
+        expr: increase(rsad_store_write_failures_total[5m]) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} cannot write to the store."
+
+      - alert: RsadClockSkew
+        expr: abs(rsad_clock_skew_seconds) > 5
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has a clock that differs from the store's, or has jumped."
+
+      - alert: RsadAuditFailing
+        expr: rsad_audit_failing == 1
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} cannot write its audit stream."
+
+      - alert: RsadResultsWithheld
+        expr: increase(rsad_audit_withheld_total[15m]) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} withheld results whose audit records could not be written."
+
+      - alert: RsadLogLinesLost
+        expr: increase(rsad_log_dropped_total[15m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} could not write log lines."
+
+      - alert: RsadCertificateNotReloaded
+        expr: rsad_tls_reload_failing == 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has TLS files that it cannot use, and keeps the old ones."
+
+      - alert: RsadHsmFailing
+        expr: sum by (instance) (increase(rsad_pkcs11_failures_total[5m])) > 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.instance }} gets errors from its HSM."

@@ -73,6 +73,11 @@ function tlsChoices(given: Parameters): Parameters[] {
   return choices[sslmode] as Parameters[];
 }
 
+/** Paths stay as they are: given a password with a bare %, node-postgres escapes the whole URL once more. */
+function queryOf(parameters: Parameters): string {
+  return String(new URLSearchParams(parameters)).replace(/%2F|%3A|%3D|%2C/g, decodeURIComponent);
+}
+
 /** The hosts of a URL, in order. No error shows any part of it. */
 export function hostsOf(url: string): Host[] {
   const [, user = '', authority = '', path = '/', query = ''] = URL_PARTS.exec(url) ?? [];
@@ -93,7 +98,7 @@ export function hostsOf(url: string): Host[] {
     // As in psql, a Unix socket never has TLS.
     const choices = tlsChoices(place.host.startsWith('/') ? { ...parameters, sslmode: 'disable' } : parameters);
     return {
-      urls: choices.map((choice) => `${base}?${new URLSearchParams({ ...choice, ...place })}`),
+      urls: choices.map((choice) => `${base}?${queryOf({ ...choice, ...place })}`),
       connectMs: (Number(timeout) || CONNECT_SECONDS) * 1000,
     };
   });

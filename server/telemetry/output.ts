@@ -8,6 +8,7 @@ const MAX_WAITING_BYTES = 16 * 1024 * 1024;
 const MAX_WRITE_BYTES = 1024 * 1024;
 /** How soon a full pipe is tried again. The wait grows while it stays full. */
 const RETRY_MS = { first: 1, last: 100 };
+const STUCK_MS = 900;
 const NEWLINE = 0x0a;
 
 /** Where an output's bytes go. */
@@ -27,7 +28,8 @@ export class Output {
   #queue: Piece[] = [];
   #waitingBytes = 0;
   #pumping: Promise<void> | undefined;
-  #inSink = false;
+  /** When the write that is under way began. */
+  #writingSince = Number.POSITIVE_INFINITY;
   /** Whether the last byte that went out left a line unfinished. */
   #midLine = false;
 
@@ -37,7 +39,7 @@ export class Output {
 
   /** The system has not returned from a write, which would keep the process from exiting. */
   get isStuck(): boolean {
-    return this.#inSink;
+    return performance.now() - this.#writingSince > STUCK_MS;
   }
 
   /** `done` is called once, with null if all the lines were written. */
@@ -78,9 +80,9 @@ export class Output {
     let retryMs = RETRY_MS.first;
     while (rest.length > 0) {
       try {
-        this.#inSink = true;
+        this.#writingSince = performance.now();
         const taken = await this.#sink.write(rest).finally(() => {
-          this.#inSink = false;
+          this.#writingSince = Number.POSITIVE_INFINITY;
         });
         this.#midLine = rest[taken - 1] !== NEWLINE;
         rest = rest.subarray(taken);

@@ -28,7 +28,9 @@ it('Compose hardens each service, publishes only on loopback, and mounts the sec
   for (const service of Object.values(services)) {
     expect(service).toMatchObject({ read_only: true, cap_drop: ['ALL'] });
     for (const port of service.ports ?? []) expect(port).toMatch(/^127\.0\.0\.1:/);
-    const mounted = matches((service.volumes ?? []).join('\n'), /^\.\/([^:]+)/gm).map((path) => read(`deploy/${path}`));
+    const mounted = matches((service.volumes ?? []).join('\n'), /^\.\/(?!trial)([^:]+)/gm).map((path) =>
+      read(`deploy/${path}`),
+    );
     const named = matches([JSON.stringify(service), ...mounted].join(), /\/run\/secrets\/([\w.]+)/g);
     expect(service.secrets).toEqual(expect.arrayContaining(named));
   }
@@ -36,7 +38,7 @@ it('Compose hardens each service, publishes only on loopback, and mounts the sec
 
 it('Compose scrapes each replica, and lets it drain', () => {
   const [{ static_configs }] = readYaml('deploy/compose/prometheus.yml').scrape_configs;
-  expect(static_configs[0].targets).toEqual(REPLICAS.map((name) => IMAGE_ENV.RSAD_HTTP.replace('0.0.0.0', name)));
+  expect(static_configs[0].targets).toEqual(REPLICAS.map((name) => IMAGE_ENV.RSAD_HTTP.replace('[::]', name)));
   expect(Number.parseInt(replica.stop_grace_period, 10)).toBeGreaterThan(drainSeconds(replica.environment));
 });
 
@@ -45,6 +47,8 @@ describeWith("a Compose replica's settings", [OPENSSL], () => {
     const deploy = withTrial();
     for (const { file } of Object.values(secrets)) expect(existsSync(join(deploy, file)), file).toBe(true);
     const mounts = new Map(replica.secrets.map(({ source, target }) => [target, join(deploy, secrets[source].file)]));
+    const [folder, inside] = replica.volumes[0].split(':');
+    for (const name of ['tls.crt', 'tls.key']) mounts.set(join(inside, name), join(deploy, folder, name));
     const store = new URL(variablesIn(readFileSync(join(deploy, replica.env_file[0]), 'utf8')).RSAD_STORE);
     expect(store.searchParams.get('sslmode')).toBe('verify-full');
     expect(mounts.get(store.searchParams.get('sslrootcert'))).toBe(join(deploy, 'trial/ca.crt'));

@@ -51,7 +51,7 @@ it('every selector finds the pods', () => {
 });
 
 it("the ports are the image's", () => {
-  const [grpc, https] = [env.RSAD_LISTEN, env.RSAD_HTTP].map((address) => Number(address.split(':')[1]));
+  const [grpc, https] = [env.RSAD_LISTEN, env.RSAD_HTTP].map((address) => Number(address.split(':').at(-1)));
   const named = Object.fromEntries(container.ports.map(({ name, containerPort }) => [name, containerPort]));
   expect(named).toEqual({ grpc, https });
   expect(byKind.Service.spec.clusterIP).toBe('None');
@@ -59,6 +59,7 @@ it("the ports are the image's", () => {
   for (const { port, targetPort } of byKind.Service.spec.ports) expect(named[targetPort]).toBe(port);
   const allowed = byKind.NetworkPolicy.spec.ingress.map(({ ports }) => ports.map(({ port }) => port));
   expect(allowed).toEqual([[grpc, https], [https]]);
+  expect(byKind.NetworkPolicy.spec.egress.at(-1).ports).toEqual([{ port: 5432 }, { port: 6432 }]);
   for (const probe of ['startupProbe', 'readinessProbe', 'livenessProbe'])
     expect(container[probe].httpGet).toMatchObject({ scheme: 'HTTPS', port: 'https' });
 });

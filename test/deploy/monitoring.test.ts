@@ -33,6 +33,17 @@ const HEALTHY = {
   'rsad_worker_restarts_total{lane="operations"}': '0x20',
   'rsad_multibuffer_failures_total{}': '0x20',
   'rsad_store_damage_total{}': '0x20',
+  'rsad_store_read_only{}': '0x20',
+  'rsad_store_replaced{}': '0x20',
+  'rsad_store_rollbacks_total{}': '0x20',
+  'rsad_store_creation_timestamp_seconds{}': '0x20',
+  'rsad_store_write_failures_total{}': '0x20',
+  'rsad_clock_skew_seconds{}': '0.01x20',
+  'rsad_audit_failing{}': '0x20',
+  'rsad_audit_withheld_total{}': '0x20',
+  'rsad_log_dropped_total{}': '0x20',
+  'rsad_tls_reload_failing{}': '0x20',
+  'rsad_pkcs11_failures_total{}': '0x20',
   'rsad_audit_dropped_total{reason="write"}': '0x20',
   'rsad_audit_dropped_total{reason="flood"}': '0+5x20',
 };
@@ -54,6 +65,17 @@ const CASES: [Record<string, string>, string[]][] = [
   [{ 'rsad_main_thread_busy_seconds_total{}': '0+58x20' }, ['RsadMainThreadSaturated']],
   [{ 'rsad_worker_restarts_total{lane="operations"}': '0x19 1' }, ['RsadWorkerRestarted']],
   [{ 'rsad_store_damage_total{}': '0x19 1' }, ['RsadStoreDamaged']],
+  [{ 'rsad_store_read_only{}': '0x10 1x9' }, ['RsadStoreReadOnly']],
+  [{ 'rsad_store_replaced{}': '0x19 1' }, ['RsadStoreReplaced']],
+  [{ 'rsad_store_rollbacks_total{}': '0x19 1' }, ['RsadStoreWentBack']],
+  [{ 'rsad_store_creation_timestamp_seconds{}': '600x20' }, ['RsadStoreCreated']],
+  [{ 'rsad_store_write_failures_total{}': '0+1x20' }, ['RsadWritesFailing']],
+  [{ 'rsad_clock_skew_seconds{}': '-360x20' }, ['RsadClockSkew']],
+  [{ 'rsad_audit_failing{}': '0x10 1x9' }, ['RsadAuditFailing']],
+  [{ 'rsad_audit_withheld_total{}': '0x19 1' }, ['RsadResultsWithheld']],
+  [{ 'rsad_log_dropped_total{}': '0x19 1' }, ['RsadLogLinesLost']],
+  [{ 'rsad_tls_reload_failing{}': '1x20' }, ['RsadCertificateNotReloaded']],
+  [{ 'rsad_pkcs11_failures_total{}': '0+1x20' }, ['RsadHsmFailing']],
   [{ 'rsad_multibuffer_failures_total{}': '0x19 1' }, ['RsadKernelOutOfUse']],
   [{ 'rsad_audit_dropped_total{reason="write"}': '0x19 1' }, ['RsadAuditRecordsLost']],
   [{ 'rsad_requests_total{status="UNAUTHENTICATED"}': '0+120x20' }, ['RsadAuthenticationFailures']],
@@ -68,6 +90,10 @@ async function promtool(...args: string[]) {
 
 it('every alert has a case that fires it', () => {
   expect(new Set(CASES.flatMap(([, alerts]) => alerts))).toEqual(new Set(ALERTS.map(({ alert }) => alert)));
+});
+
+it('the guide says what to do about every alert', () => {
+  expect(ALERTS.filter(({ alert }) => !read('docs/outages.md').includes(`\`${alert}\``))).toEqual([]);
 });
 
 describeWith('monitoring', [onPath('promtool', 'prometheus'), OPENSSL], () => {

@@ -11,7 +11,7 @@ import { ALERTS, DASHBOARD, DEPLOY_FILES, matches, PANEL_QUERIES, read } from '.
 
 const FILES = ['Dockerfile', ...DEPLOY_FILES].map(read).join('\n');
 const MANUAL = read('docs/deployment.md');
-const METRIC = /\b(?:rsad|process|nodejs)_[a-z_]+/g;
+const METRIC = /\b(?:rsad|process|nodejs)_[a-z\d_]+/g;
 const WITH_TLS = 'rsad_tls_certificate_expiry_timestamp_seconds';
 const QUERIES: { query: string; caption: string }[] = [
   ...ALERTS.map(({ expr, annotations }) => ({ query: expr, caption: annotations.summary })),
@@ -42,8 +42,12 @@ beforeAll(async () => {
 it('the server has every metric', () => {
   const used = matches(FILES, METRIC);
   const live = matches(exposition, /^\w+/gm);
-  expect(used.filter((name) => !live.includes(name))).toEqual([WITH_TLS]);
-  expect(used).toHaveLength(24);
+  expect(used.filter((name) => !live.includes(name))).toEqual([
+    'rsad_pkcs11_failures_total',
+    WITH_TLS,
+    'rsad_tls_reload_failing',
+  ]);
+  expect(used).toHaveLength(35);
 });
 
 describeWith('with TLS', [OPENSSL], () => {

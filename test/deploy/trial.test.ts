@@ -2,10 +2,15 @@ import { X509Certificate } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { contentsOf, openssl } from '../support/files.js';
+import { openssl } from '../support/files.js';
 import { describeWith, OPENSSL } from '../support/requires.js';
 import { run } from '../support/server.js';
 import { copyOfDeploy, DEPLOY_FILES, read, withTrial } from './support.js';
+
+const contentsOf = (folder: string) =>
+  readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => readFileSync(join(entry.parentPath, entry.name), 'utf8'));
 
 it('deploy/ ships no secret, and git ignores a trial', () => {
   const secret = /PRIVATE KEY|^kind: Secret|secretGenerator|PASSWORD:|ALLOW_INSECURE/m;
@@ -18,10 +23,11 @@ describeWith('make-trial.sh', [OPENSSL], () => {
     const trial = join(withTrial('keys.example.com', '192.0.2.7'), 'trial');
     for (const name of ['rsad', 'postgres', 'prometheus', 'grafana']) {
       const checks = ['-x509_strict', '-purpose', 'sslserver', '-verify_hostname', name];
-      const verdict = openssl(['verify', '-CAfile', join(trial, 'ca.crt'), ...checks, join(trial, `${name}.crt`)]);
+      const file = name === 'rsad' ? 'tls/tls.crt' : `${name}.crt`;
+      const verdict = openssl(['verify', '-CAfile', join(trial, 'ca.crt'), ...checks, join(trial, file)]);
       expect(verdict.toString()).toContain('OK');
     }
-    const { subjectAltName } = new X509Certificate(readFileSync(join(trial, 'rsad.crt')));
+    const { subjectAltName } = new X509Certificate(readFileSync(join(trial, 'tls/tls.crt')));
     expect(subjectAltName).toContain('DNS:keys.example.com, IP Address:192.0.2.7');
     expect(existsSync(join(trial, 'ca.key'))).toBe(false);
   });
@@ -29,13 +35,17 @@ describeWith('make-trial.sh', [OPENSSL], () => {
   it('makes files that any container can read, in a folder that only the owner can enter', () => {
     const trial = join(withTrial(), 'trial');
     const modeOf = (name: string) => (statSync(join(trial, name)).mode & 0o777).toString(8);
-    expect([modeOf('.'), modeOf('store.env')]).toEqual(['700', '600']);
-    expect(readdirSync(trial).filter((name) => modeOf(name) !== '644')).toEqual(['store.env']);
+    expect([modeOf('.'), modeOf('store.env'), modeOf('tls')]).toEqual(['700', '600', '755']);
+    expect(
+      readdirSync(trial, { recursive: true })
+        .filter((name) => modeOf(name) !== '644')
+        .sort(),
+    ).toEqual(['store.env', 'tls']);
   });
 
   it('never makes the same file twice', () => {
-    const hashes = [withTrial(), withTrial()].flatMap((deploy) => Object.values(contentsOf(join(deploy, 'trial'))));
-    expect(new Set(hashes).size).toBe(2 * 15);
+    const files = [withTrial(), withTrial()].flatMap((deploy) => contentsOf(join(deploy, 'trial')));
+    expect(new Set(files).size).toBe(2 * 15);
   });
 
   it('leaves an existing trial alone', async () => {

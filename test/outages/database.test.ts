@@ -3,7 +3,6 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import pg from 'pg';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { authority } from '../support/certificates.js';
 import { codeOf, tempDir } from '../support/files.js';
@@ -81,15 +80,19 @@ describeWith('a shared store', [POSTGRES], () => {
     expect(await signs(client, rsa)).toBe('ok');
   });
 
-  it('leaves no backend waiting for a write that it gave up on', async () => {
+  it('has the database end the writes that wait while its synchronous standby is away', async () => {
     const { env, url } = await postgres.store();
     const server = await replica(env);
     const client = await server.connect({ retryMs: 0, timeoutMs: 60_000, slowTimeoutMs: 60_000 });
     await client.importKey('k', KEY.pem);
-    // As a commit does that waits for its synchronous standby.
-    const holder = new pg.Client(url);
-    await holder.connect();
-    await holder.query('select pg_advisory_lock(1920164196)');
+    const { token } = await client.createToken('other', { allow: ['admin'] });
+    const other = await server.connect({ token, retryMs: 0 });
+    await postgres.set({ synchronous_standby_names: 'away' });
+    onTestFinished(() => postgres.set({ synchronous_standby_names: '' }));
+    const ask = async (text) => (await postgres.query(url, text)).rows;
+    await expect.poll(() => ask('show synchronous_standby_names')).toEqual([{ synchronous_standby_names: 'away' }]);
+    const holdsTheLock = codeOf(other.importKey('other', KEY.publicPem));
+    await expect.poll(() => ask("select from pg_stat_activity where wait_event = 'SyncRep'")).toHaveLength(1);
     const write = client.disableKey('k').catch((error) => error);
     expect(await signs(client, await client.openKey('k'))).toBe('ok');
     expect(await write).toMatchObject({
@@ -97,7 +100,8 @@ describeWith('a shared store', [POSTGRES], () => {
       message: expect.stringContaining('statement timeout'),
     });
     expect(await server.metric('rsad_store_write_failures_total')).toBeGreaterThan(0);
-    await holder.end();
+    await postgres.set({ synchronous_standby_names: '' });
+    await holdsTheLock;
     expect((await client.disableKey('k')).state).toBe('disabled');
   });
 
@@ -200,7 +204,7 @@ describeWith('a shared store', [POSTGRES], () => {
       const { env } = await postgres.store();
       const [right, wrong] = [await replica(env), await replica({ ...env, ...wrongClock({ FAKETIME }) })];
       expect(await wrong.metric('rsad_clock_skew_seconds')).toBeCloseTo(days * 86_400, -2);
-      // The slow one sets the deadlines and the other acts on them, so each test leaves the faster one alone.
+      // The slower one sets the deadlines, and the faster one is left alone to act on them.
       const [slower, faster] = days > 0 ? [right, wrong] : [wrong, right];
       const setter = await slower.connect();
       const scratch = await setter.RSA_new();

@@ -21,7 +21,7 @@ import { authority } from '../support/certificates.js';
 import { codeOf, tempDir, tempFile } from '../support/files.js';
 import { times } from '../support/keys.js';
 import { describeWith, OPENSSL } from '../support/requires.js';
-import { rsad } from '../support/server.js';
+import { CLI, clientOf, launch, rsad } from '../support/server.js';
 import {
   auditRecords,
   FAKETIME,
@@ -52,6 +52,21 @@ it('counts the records that a reader which has exited does not get', async () =>
   await expect.poll(() => dropped(server)).toBeGreaterThanOrEqual(20);
   await expect.poll(() => server.metric('rsad_log_dropped_total')).toBeGreaterThan(0);
   expect([await signs(client, rsa), await server.stop()]).toEqual(['ok', 0]);
+});
+
+it('serves with a full disk under both its log and its audit file', async () => {
+  const dataDir = tempDir();
+  const flags = ['--data-dir', dataDir, '--listen', '127.0.0.1:0', '--workers', '1', '--audit-log', '/dev/full'];
+  const child = launch('sh', ['-c', 'exec "$@" > /dev/full 2>&1', 'sh', process.execPath, CLI, 'serve', ...flags]);
+  const read = (name) => readFileSync(join(dataDir, name), 'utf8').trim();
+  await expect.poll(() => read('server.json')).toBeTruthy();
+  const { address, http } = JSON.parse(read('server.json'));
+  const client = await clientOf({ address, token: read('admin.token') });
+  const rsa = await client.importKey('k', KEY.pem);
+  await expect.poll(async () => (await fetch(`http://${http}/metrics`)).text()).toContain('rsad_audit_failing 1');
+  expect(await signs(client, rsa)).toBe('ok');
+  child.kill();
+  expect(await once(child, 'exit')).toEqual([0, null]);
 });
 
 it('serves and stops while its reader stalls, and says what was lost', async () => {

@@ -1,4 +1,5 @@
 // Three replicas under signing and writes, through random outages. SOAK_SECONDS and SOAK_SEED make a longer or other run.
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
@@ -59,7 +60,8 @@ describeWith('the soak', [POSTGRES, LOGROTATE], () => {
         const standby = await cluster({ standbyOf: primary });
         await switchOver(primary, standby);
         route.target = standby.port;
-        await retired?.remove();
+        await retired?.stop('immediate');
+        if (retired) rmSync(join(retired.directory, 'data'), { recursive: true });
         [retired, primary] = [primary, standby];
       },
       async restart(i) {

@@ -5,11 +5,10 @@ import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { NID_sha256 } from 'rsad/client';
 import { onTestFinished } from 'vitest';
-import { codeOf, nodeKey, sha256, tempFile } from '../support/files.js';
+import { codeOf, nodeKey, sha256, tempDir, tempFile } from '../support/files.js';
 import { startPostgres } from '../support/postgres.js';
 import { onPath } from '../support/requires.js';
 import { rsad, run, serve } from '../support/server.js';
-import { tempDir } from '../support/files.js';
 
 export const KEY = nodeKey(1024);
 export const DIGEST = sha256('m');

@@ -25,24 +25,29 @@ export async function startPostgres({ standbyOf }: { standbyOf?: { port: number;
   if (user) chownSync(directory, user.uid, user.gid);
   const run = (command: string, ...args: string[]) =>
     promisify(execFile)(join(BIN as string, command), args, { ...user, cwd: directory });
-  const [data, port, password] = [join(directory, 'data'), await freePort(), standbyOf?.password ?? randomBytes(12).toString('hex')];
+  const [data, port, password] = [
+    join(directory, 'data'),
+    await freePort(),
+    standbyOf?.password ?? randomBytes(12).toString('hex'),
+  ];
   writeFileSync(join(directory, 'password'), password);
   const source = `host=127.0.0.1 port=${standbyOf?.port} user=rsad password=${password}`;
   if (standbyOf) await run('pg_basebackup', '-D', data, '-d', source, '-R', '-c', 'fast', '--no-sync');
-  else await run(
-    'initdb',
-    '-D',
-    data,
-    '-U',
-    'rsad',
-    '-A',
-    'scram-sha-256',
-    '--pwfile',
-    'password',
-    '--no-sync',
-    '-E',
-    'UTF8',
-  );
+  else
+    await run(
+      'initdb',
+      '-D',
+      data,
+      '-U',
+      'rsad',
+      '-A',
+      'scram-sha-256',
+      '--pwfile',
+      'password',
+      '--no-sync',
+      '-E',
+      'UTF8',
+    );
   const options = `-p ${port} -h 127.0.0.1 -k '' -c shared_buffers=16MB -c shared_preload_libraries=pg_stat_statements`;
   const start = () => run('pg_ctl', '-D', data, '-l', 'log', '-w', '-o', options, 'start');
   const stop = (mode = 'fast') => run('pg_ctl', '-D', data, '-m', mode, '-w', 'stop');
