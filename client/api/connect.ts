@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { RsaError } from '../../core/index.js';
-import { fail, invalid, messageOf } from '../../core/internal.js';
+import { checkOptions, fail, invalid, type KnownOptions, messageOf } from '../../core/internal.js';
 import { DEFAULT_ADDRESS } from '../../proto/index.js';
 import { fixedToken, type TokenSource, tokenInFile } from '../transport/access-token.js';
 import { asDuration, Connection } from '../transport/connection.js';
@@ -33,6 +33,35 @@ export interface ConnectOptions {
   /** Aborts connecting. */
   signal?: AbortSignal;
 }
+
+/** The same advice for each of several names. */
+function adviceFor(names: string[], advice: string): Record<string, string> {
+  return Object.fromEntries(names.map((name) => [name, advice]));
+}
+
+const CONNECT_OPTIONS: KnownOptions = {
+  names: new Set([
+    'address',
+    'token',
+    'tokenFile',
+    'tls',
+    'timeoutMs',
+    'slowTimeoutMs',
+    'retryMs',
+    'keepaliveMs',
+    'transport',
+    'signal',
+  ]),
+  advice: {
+    ...adviceFor(
+      ['host', 'hostname', 'port', 'url', 'endpoint', 'socketPath'],
+      'use "address", as HOST:PORT or unix:PATH',
+    ),
+    ...adviceFor(['ssl', 'ca', 'cert', 'key'], 'use "tls", as { ca, cert, key }'),
+    tokenPath: 'use "tokenFile"',
+  },
+};
+const TLS_OPTIONS: KnownOptions = { names: new Set(['ca', 'cert', 'key', 'serverName']) };
 
 function tlsFromEnvironment(): TlsOptions | undefined {
   const path = process.env.RSAD_TLS_CA;
@@ -68,6 +97,8 @@ function tokenSourceOf({ token, tokenFile, tls }: ConnectOptions): TokenSource {
  * ```
  */
 export async function connect(options: ConnectOptions = {}): Promise<RsadClient> {
+  checkOptions('connect', options, CONNECT_OPTIONS);
+  if (typeof options.tls === 'object') checkOptions("connect's tls", options.tls, TLS_OPTIONS);
   const { address = process.env.RSAD_ADDRESS || DEFAULT_ADDRESS, transport = 'auto' } = options;
   const addresses = typeof address === 'string' ? address.split(',').map((item) => item.trim()) : address;
   if (!Array.isArray(addresses) || addresses.length === 0) invalid('address', 'HOST:PORT, unix:PATH or a list of them');

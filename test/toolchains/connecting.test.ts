@@ -3,6 +3,7 @@ import { verify } from 'node:crypto';
 import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { connect, NID_sha256 } from 'rsad/client';
+import { ERR_clear_error, ERR_peek_error } from 'rsad/core';
 import { afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
 import { nodeKey, openssl, sha256, tempDir, tempFile } from '../support/files.js';
 import { describeWith, OPENSSL } from '../support/requires.js';
@@ -115,6 +116,18 @@ describe('a token file', () => {
     ).toEqual([]);
     expect(await refusal({ token, tokenFile: tempFile('token', token) })).toMatch(/left out when tokenFile is given/);
   });
+});
+
+it.each([
+  [{ tokenfile: 'token' }, /use "tokenFile"/],
+  [{ tokenPath: 'token' }, /use "tokenFile"/],
+  [{ socketPath: socket }, /use "address"/],
+  [{ tls: { servername: 'rsad' } }, /use "serverName"/],
+  [{ tokenFile: '' }, /a file's path/],
+])("connect refuses a mistaken option, and leaves core's error queue alone (%#)", async (options, advice) => {
+  ERR_clear_error();
+  expect(await refusal(options)).toMatch(advice);
+  expect(ERR_peek_error()).toBe(0);
 });
 
 describe('a Unix socket', () => {
