@@ -1,5 +1,5 @@
 // What a JWT's claims and header may hold. Both are signed as the text that came, so every verifier must read it alike.
-import { fail, invalid, isRecord, quote } from '../../core/internal.js';
+import { fail, invalid, isRecord, messageOf, quote } from '../../core/internal.js';
 import type { LoadedKey } from '../model/loaded-key.js';
 
 const MAX_CLAIMS_BYTES = 64 * 1024;
@@ -59,8 +59,11 @@ function parseObject(json: string, what: 'claims' | 'header', maxBytes: number):
   let parsed: unknown;
   try {
     parsed = JSON.parse(json);
-  } catch {
-    // The parser's message would quote the claims.
+  } catch (error) {
+    // Only the position is taken from the parser's message, which may quote the claims.
+    const position = / at position (\d+)/.exec(messageOf(error))?.[1];
+    const place = position ? ` on line ${json.slice(0, Number(position)).split('\n').length}` : '';
+    invalid(what, `a JSON object, but the text ${json ? `has a syntax error${place}` : 'is empty'}`);
   }
   if (!isRecord(parsed)) invalid(what, 'a JSON object');
   const repeated = repeatedName(json);

@@ -41,7 +41,7 @@ it.each([
   ['"ttlSeconds"', () => client.createToken('x', { ttl: 60 })],
   ['"altNames"', () => client.createCsr('k', { subject: '/CN=a', san: ['DNS:a'] })],
   ['await', () => client.RSA_sign(NID_sha256, Promise.resolve(digest), 'k')],
-  ['await', () => client.RSA_size(client.openKey('k'))],
+  ['await', () => client.RSA_size(Promise.resolve('k'))],
   ['not PEM', () => client.signJwt(known.pem, {})],
   ['lone surrogate', () => client.updateKey('k', { labels: { a: '\ud800' } })],
   ['not a secret one', () => client.importKey('x', createSecretKey(digest))],

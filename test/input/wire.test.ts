@@ -68,6 +68,7 @@ it.each([
   ['{"sub":"a","sub":"b"}', '"sub"'],
   ['{"a":[{"x":"\\":{","\\u0078":2}]}', '"x"'],
   ['{"exp":"never"}', '"exp"'],
+  ['{"a":1,\n}', 'syntax error on line 2'],
   ['{"nbf":null}', '"nbf"'],
   ['{"iat":1e999}', '"iat"'],
 ])('refuses the claims %s', async (claims, name) => {
