@@ -42,11 +42,7 @@ beforeAll(async () => {
 it('the server has every metric', () => {
   const used = matches(FILES, METRIC);
   const live = matches(exposition, /^\w+/gm);
-  expect(used.filter((name) => !live.includes(name))).toEqual([
-    'rsad_pkcs11_failures_total',
-    WITH_TLS,
-    'rsad_tls_reload_failing',
-  ]);
+  expect(used.filter((name) => !live.includes(name))).toEqual([WITH_TLS, 'rsad_tls_reload_failing']);
   expect(used).toHaveLength(35);
 });
 
