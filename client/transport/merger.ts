@@ -28,14 +28,18 @@ interface Payload {
   claims?: string;
   algorithm?: string;
   type?: string;
+  header?: string;
 }
 
 function isLarge(operation: Operation): boolean {
   let bytes = 0;
   for (const kind in operation) {
-    const { key, digest, input, signature, label, claims, algorithm, type } = operation[kind as 'sign'] as Payload;
+    const { key, digest, input, signature, label, claims, algorithm, type, header } = operation[
+      kind as 'sign'
+    ] as Payload;
     bytes += (digest?.length ?? 0) + (input?.length ?? 0) + (signature?.length ?? 0) + (label?.length ?? 0);
-    if (claims !== undefined) bytes += Buffer.byteLength(claims + (key?.name ?? '') + (algorithm ?? '') + (type ?? ''));
+    if (claims !== undefined)
+      bytes += Buffer.byteLength(claims + (key?.name ?? '') + (algorithm ?? '') + (type ?? '') + (header ?? ''));
   }
   return bytes > MAX_MERGED_BYTES;
 }

@@ -1,35 +1,31 @@
-// Certificate requests (PKCS #10, RFC 2986). They are built on the main thread, so every part has a limit.
+// Certificate requests (PKCS #10, RFC 2986). A worker encodes the names, and this joins them to the key.
+import * as asn1 from 'asn1js';
 import { NID_sha256 } from '../../core/index.js';
-import { der, digestOf, encodeSpki, invalid, pssAlgorithm, signatureHash, writePem } from '../../core/internal.js';
+import { der, digestOf, encodeSpki, pssAlgorithm, signatureHash, writePem } from '../../core/internal.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import { decodeMaterial } from '../model/key-records.js';
 import type { LoadedKey } from '../model/loaded-key.js';
+import type { Requester } from '../model/principals.js';
+import type { Pool } from '../pool/pool.js';
+import type { Jobs } from '../pool/protocol.js';
 import type { Document, DocumentRequest } from './attempt.js';
 import { argumentsOf } from './kinds.js';
-import { element, oid, sequence, setOf, TAG } from './x509/der.js';
-import { encodeExtensions } from './x509/extensions.js';
-import { encodeSubject } from './x509/subject.js';
 
-const SHA256_WITH_RSA = sequence(oid('1.2.840.113549.1.1.11'), element(TAG.null));
-const EXTENSION_REQUEST = oid('1.2.840.113549.1.9.14');
-const VERSION_1 = element(TAG.integer, Buffer.from([0]));
-const ATTRIBUTES_TAG = 0xa0;
-const NO_UNUSED_BITS = Buffer.from([0]);
+const SHA256_WITH_RSA = '1.2.840.113549.1.1.11';
 
-/** The part of a request that is signed. */
-function requestInfo(request: ReceivedRequest<'CreateCsr'>, spki: Buffer): Buffer {
-  const subject = encodeSubject(request.subject);
-  if (!subject && request.altNames.length === 0) {
-    invalid('the subject', 'given, such as /CN=example.com, unless there are alternative names');
-  }
-  const extensions = encodeExtensions(request, { hasSubject: subject !== null });
-  const attributes = extensions.length > 0 ? [sequence(EXTENSION_REQUEST, setOf(sequence(...extensions)))] : [];
-  return sequence(VERSION_1, subject ?? sequence(), spki, element(ATTRIBUTES_TAG, ...attributes));
+/** DER that goes into a larger value as it is, without being parsed. */
+function encoded(bytes: Uint8Array): asn1.BaseBlock {
+  return new asn1.RawData({ data: new Uint8Array(bytes).buffer }) as unknown as asn1.BaseBlock;
 }
 
-function buildCsr(request: ReceivedRequest<'CreateCsr'>, { snapshot }: LoadedKey): Document {
+function sequenceOf(...value: asn1.BaseBlock[]): Buffer {
+  return Buffer.from(new asn1.Sequence({ value }).toBER());
+}
+
+function buildCsr({ subject, attributes }: Jobs['requestParts'][1], { snapshot }: LoadedKey): Document {
   const material = decodeMaterial(snapshot.secret);
-  const info = requestInfo(request, encodeSpki(material));
+  const version = new asn1.Integer({ value: 0 });
+  const info = sequenceOf(version, ...[subject, encodeSpki(material), attributes].map(encoded));
 
   // A key of type RSA-PSS signs with PSS, within its own limits. Any other signs with PKCS #1 v1.5 and SHA-256.
   const { pssOnly } = material;
@@ -39,7 +35,9 @@ function buildCsr(request: ReceivedRequest<'CreateCsr'>, { snapshot }: LoadedKey
     mgf1Md: pssOnly.mgf1Md || hash.nid,
     minSaltLength: Math.max(pssOnly.minSaltLength, hash.size),
   };
-  const algorithm = pss ? der.encode(pssAlgorithm(pss)) : SHA256_WITH_RSA;
+  const algorithm = pss
+    ? der.encode(pssAlgorithm(pss))
+    : sequenceOf(new asn1.ObjectIdentifier({ value: SHA256_WITH_RSA }), new asn1.Null());
   const signing = {
     hash: hash.nid,
     digest: digestOf(hash, info),
@@ -50,13 +48,26 @@ function buildCsr(request: ReceivedRequest<'CreateCsr'>, { snapshot }: LoadedKey
     args: argumentsOf(pss ? 'signPss' : 'sign', signing),
     bytes: info.length,
     finish(signature) {
-      const signed = sequence(info, algorithm, element(TAG.bitString, NO_UNUSED_BITS, signature));
+      const signed = sequenceOf(encoded(info), encoded(algorithm), new asn1.BitString({ valueHex: signature }));
       return writePem('CERTIFICATE REQUEST', signed).toString();
     },
   };
 }
 
 /** What the executor runs to make a certificate request. */
-export function csrRequest(request: ReceivedRequest<'CreateCsr'>): DocumentRequest {
-  return { ref: request.key, action: 'CreateCsr', build: (key) => buildCsr(request, key) };
+export async function csrRequest(
+  pool: Pool,
+  caller: Requester,
+  request: ReceivedRequest<'CreateCsr'>,
+): Promise<DocumentRequest> {
+  const { key: ref, subject, altNames, keyUsages, extendedKeyUsages } = request;
+  const [parts] = await Promise.allSettled([
+    pool.run(caller, 'requestParts', { subject, altNames, keyUsages, extendedKeyUsages }),
+  ]);
+  const build = (key: LoadedKey): Document => {
+    // Only now, so that the executor checks the grant first, and records the failure.
+    if (parts.status === 'rejected') throw parts.reason;
+    return buildCsr(parts.value, key);
+  };
+  return { ref, action: 'CreateCsr', build };
 }

@@ -59,6 +59,7 @@ const BACKGROUND_JOBS: ReadonlySet<JobName> = new Set([
   'write',
   'check',
   'recoverPrimes',
+  'requestParts',
   'moveIn',
   'adopt',
   'destroyObject',

@@ -87,6 +87,10 @@ export interface Jobs {
   write: [{ key: KeySnapshot; encoding: number; cipher: string; passphrase: Uint8Array }, Uint8Array];
   check: [{ key: KeySnapshot }, null];
   recoverPrimes: [{ key: KeySnapshot }, Completion];
+  requestParts: [
+    { subject: string; altNames: string[]; keyUsages: string[]; extendedKeyUsages: string[] },
+    { subject: Uint8Array; attributes: Uint8Array },
+  ];
 }
 
 export type JobName = keyof Jobs;

@@ -23,6 +23,7 @@ import { adopt, storeInDevice, withStorage } from './devices.js';
 import { readFile, writeFile } from './files.js';
 import { dumpKey, loadKey, storedImplementation, using } from './keys.js';
 import { checkMoved } from './move-trial.js';
+import { requestParts } from './x509/request-parts.js';
 
 interface JobContext {
   progress: core.ProgressCallback;
@@ -142,4 +143,5 @@ export const JOBS: { [N in Exclude<JobName, 'describe'>]: Job<N> } = {
     return null;
   },
   recoverPrimes: ({ key }) => recoverPrimes(key),
+  requestParts,
 };

@@ -129,7 +129,8 @@ export function operationHandlers(services: ExecutorServices): ServiceHandlers<'
       return { token: text, keyVersion };
     },
     async CreateCsr(request, caller) {
-      const { text, keyVersion } = await executeOne(services, caller, csrRequest(request));
+      const document = await csrRequest(services.pool, caller, request);
+      const { text, keyVersion } = await executeOne(services, caller, document);
       return { pem: text, keyVersion, hasUsages: request.keyUsages.length + request.extendedKeyUsages.length > 0 };
     },
   };

@@ -1,9 +1,12 @@
 // The attributes of a subject: their names, and what RFC 5280 (appendix A) and X.520 let their values be.
+
+import type * as X509 from '@peculiar/asn1-x509';
 import { invalid, quote } from '../../../core/internal.js';
-import { element, isOid, oid, sequence, TAG } from './der.js';
+import { isOid, x509 } from './library.js';
 
 interface ValueRule {
-  tag: number;
+  /** The ASN.1 string type, as the library names it. */
+  type: string;
   pattern: RegExp;
   /** The pattern in words. */
   expected: string;
@@ -19,21 +22,21 @@ export interface AttributeType {
 
 function text(most: number): ValueRule {
   return {
-    tag: TAG.utf8String,
+    type: 'utf8String',
     // U+FFFD is what is left of a letter that was decoded in the wrong character set.
     pattern: new RegExp(`^[^\\p{C}\\ufffd]{1,${most}}$`, 'u'),
     expected: `1 to ${most} printable characters, in UTF-8`,
   };
 }
 
-const COUNTRY = { tag: TAG.printableString, pattern: /^[A-Z]{2}$/, expected: 'two capital letters' };
+const COUNTRY = { type: 'printableString', pattern: /^[A-Z]{2}$/, expected: 'two capital letters' };
 const PRINTABLE = {
-  tag: TAG.printableString,
+  type: 'printableString',
   pattern: /^[A-Za-z\d '()+,./:=?-]{1,64}$/,
   expected: "1 to 64 ASCII letters, digits, spaces or '()+,-./:=?",
 };
-const ASCII = { tag: TAG.ia5String, pattern: /^[!-~]{1,255}$/, expected: '1 to 255 ASCII characters, with no space' };
-const EMAIL = { tag: TAG.ia5String, pattern: /^(?=.{3,255}$)[!-~]+@[\w.-]+$/, expected: 'an address in ASCII' };
+const ASCII = { type: 'ia5String', pattern: /^[!-~]{1,255}$/, expected: '1 to 255 ASCII characters, with no space' };
+const EMAIL = { type: 'ia5String', pattern: /^(?=.{3,255}$)[!-~]+@[\w.-]+$/, expected: 'an address in ASCII' };
 const ANY_TEXT = text(1024);
 
 /** Each under the names that OpenSSL, Java and Windows give it. */
@@ -80,8 +83,9 @@ export function findAttribute(name: string): AttributeType | undefined {
   return found && { name, ...found };
 }
 
-/** An AttributeTypeAndValue. */
-export function encodeAttribute({ name, id, rule }: AttributeType, value: string): Buffer {
+/** Refuses a value that the attribute cannot have. */
+export function attributeOf({ name, id, rule }: AttributeType, value: string): X509.AttributeTypeAndValue {
   if (!rule.pattern.test(value)) invalid(`the subject's ${name}, ${quote(value)},`, rule.expected);
-  return sequence(oid(id), element(rule.tag, Buffer.from(value)));
+  const { AttributeTypeAndValue, AttributeValue } = x509();
+  return new AttributeTypeAndValue({ type: id, value: new AttributeValue({ [rule.type]: value }) });
 }

@@ -1,8 +1,9 @@
 // Subject alternative names (RFC 5280, 4.2.1.6), from the text that people type.
 import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
+import type * as X509 from '@peculiar/asn1-x509';
 import { invalid, quote } from '../../../core/internal.js';
-import { element, sequence } from './der.js';
+import { x509 } from './library.js';
 
 const MAX_ALT_NAMES = 100;
 const MAX_HOST_LENGTH = 253;
@@ -22,54 +23,56 @@ function asciiHost(host: string): string | null {
   return ascii.length <= MAX_HOST_LENGTH && ascii.split('.').every((label) => LABEL.test(label)) ? ascii : null;
 }
 
-function dnsName(value: string): Buffer | null {
+function dnsName(value: string): string | null {
   const wildcard = value.startsWith('*.') ? '*.' : '';
   const host = asciiHost(value.slice(wildcard.length));
-  return host === null ? null : Buffer.from(wildcard + host);
+  return host === null ? null : wildcard + host;
 }
 
-function mailbox(value: string): Buffer | null {
+function mailbox(value: string): string | null {
   const [local = '', domain = '', ...more] = value.split('@');
   const host = asciiHost(domain);
-  return host !== null && more.length === 0 && LOCAL_PART.test(local) ? Buffer.from(`${local}@${host}`) : null;
+  return host !== null && more.length === 0 && LOCAL_PART.test(local) ? `${local}@${host}` : null;
 }
 
-function uri(value: string): Buffer | null {
-  return URI.test(value) && URL.canParse(value) ? Buffer.from(value) : null;
+function uri(value: string): string | null {
+  return URI.test(value) && URL.canParse(value) ? value : null;
 }
 
-function ipAddress(value: string): Buffer | null {
-  if (isIP(value) === 4) return Buffer.from(value.split('.').map(Number));
+function ipAddress(value: string): string | null {
+  if (isIP(value) === 4) return value;
   if (isIP(value) !== 6 || value.includes('%')) return null;
-  // The URL parser writes an address that ends in IPv4 form as hexadecimal groups alone.
-  const [head = '', tail = ''] = new URL(`http://[${value}]`).hostname.slice(1, -1).split('::');
-  const hex = (groups: string): string =>
-    groups
-      .split(':')
-      .filter((group) => group !== '')
-      .map((group) => group.padStart(4, '0'))
-      .join('');
-  return Buffer.from(hex(head) + hex(tail).padStart(32 - hex(head).length, '0'), 'hex');
+  // The library misreads an address that ends in IPv4 form. The URL parser writes it as hexadecimal groups alone.
+  return new URL(`http://[${value}]`).hostname.slice(1, -1);
 }
 
-/** Each with its tag in a GeneralName. */
+/** Each with its field in a GeneralName. */
 const KINDS = new Map([
-  ['email', { tag: 0x81, read: mailbox, expected: 'an address such as email:a@example.com' }],
-  ['dns', { tag: 0x82, read: dnsName, expected: 'a host such as DNS:example.com or DNS:*.example.com' }],
-  ['uri', { tag: 0x86, read: uri, expected: 'an absolute URI in ASCII, such as URI:spiffe://example.org/a' }],
-  ['ip', { tag: 0x87, read: ipAddress, expected: 'an IPv4 or IPv6 address, such as IP:192.0.2.1' }],
+  ['email', { field: 'rfc822Name', read: mailbox, expected: 'an address such as email:a@example.com' }],
+  ['dns', { field: 'dNSName', read: dnsName, expected: 'a host such as DNS:example.com or DNS:*.example.com' }],
+  [
+    'uri',
+    {
+      field: 'uniformResourceIdentifier',
+      read: uri,
+      expected: 'an absolute URI in ASCII, such as URI:spiffe://example.org/a',
+    },
+  ],
+  ['ip', { field: 'iPAddress', read: ipAddress, expected: 'an IPv4 or IPv6 address, such as IP:192.0.2.1' }],
 ]);
 
-function encodeAltName(text: string): Buffer {
+function parseAltName(text: string): X509.GeneralName {
   const what = `the alternative name ${quote(text)}`;
   const [, name = '', value = ''] = /^(\w+):(.{1,2048})$/.exec(text.trim()) ?? [];
   const kind = KINDS.get(name.toLowerCase()) ?? invalid(what, 'DNS:HOST, IP:ADDRESS, URI:URI or email:ADDRESS');
   if (/, ?(DNS|IP|URI|email):/i.test(value)) invalid(what, 'one name: give each by itself');
-  return element(kind.tag, kind.read(value) ?? invalid(what, kind.expected));
+  const { GeneralName } = x509();
+  return new GeneralName({ [kind.field]: kind.read(value) ?? invalid(what, kind.expected) });
 }
 
-/** GeneralNames. Each name is DNS:HOST, IP:ADDRESS, URI:URI or email:ADDRESS. */
-export function encodeAltNames(names: string[]): Buffer {
+/** Each name is DNS:HOST, IP:ADDRESS, URI:URI or email:ADDRESS. */
+export function parseAltNames(names: string[]): X509.SubjectAlternativeName {
   if (names.length > MAX_ALT_NAMES) invalid('alt_names', `at most ${MAX_ALT_NAMES}`);
-  return sequence(...names.map(encodeAltName));
+  const { SubjectAlternativeName } = x509();
+  return new SubjectAlternativeName(names.map(parseAltName));
 }

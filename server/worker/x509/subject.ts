@@ -1,9 +1,10 @@
 // A subject (RFC 5280, 4.1.2.4) from the text that people type: OpenSSL's "/O=Example/CN=a", or RFC 4514's
 // "CN=a,O=Example".
 import { isUtf8 } from 'node:buffer';
+import type * as X509 from '@peculiar/asn1-x509';
 import { invalid, quote } from '../../../core/internal.js';
-import { type AttributeType, encodeAttribute, findAttribute } from './attributes.js';
-import { sequence, setOf } from './der.js';
+import { type AttributeType, attributeOf, findAttribute } from './attributes.js';
+import { encode, x509 } from './library.js';
 
 const MAX_SUBJECT_LENGTH = 2048;
 const MAX_ATTRIBUTES = 64;
@@ -101,21 +102,26 @@ function widestFirst(levels: Level[]): Level[] {
   return direction < 0 ? levels.toReversed() : levels;
 }
 
-function encodeLevel(level: Level): Buffer {
+function levelOf(level: Level): X509.RelativeDistinguishedName {
   if (new Set(level.map(({ type }) => type.id)).size < level.length)
     invalid('the attributes that "+" joins in the subject', 'of different kinds');
-  return setOf(...level.map(({ type, value }) => encodeAttribute(type, value)));
+  const attributes = level.map(({ type, value }) => attributeOf(type, value));
+  // DER orders a set's members by their bytes, and the library keeps the order that it is given.
+  attributes.sort((a, b) => Buffer.compare(Buffer.from(encode(a)), Buffer.from(encode(b))));
+  const { RelativeDistinguishedName } = x509();
+  return new RelativeDistinguishedName(attributes);
 }
 
-/** The subject as a Name, or null if the text holds none. */
-export function encodeSubject(subject: string): Buffer | null {
+/** The subject as a Name, which is empty if the text holds none. */
+export function parseSubject(subject: string): X509.Name {
   if (subject.length > MAX_SUBJECT_LENGTH) invalid('the subject', `at most ${MAX_SUBJECT_LENGTH} characters`);
   const text = subject.trimStart().replace(/\r?\n$/, '');
   if (withoutEscapes(text).endsWith('\\')) invalid("the backslash at the subject's end", 'written twice');
   const syntax = text.startsWith('/') ? SLASHES : COMMAS;
   const parts = (text.match(syntax.level) ?? []).map((level) => level.match(ATTRIBUTE) ?? [level]);
   if (parts.flat().length > MAX_ATTRIBUTES) invalid('the subject', `of at most ${MAX_ATTRIBUTES} attributes`);
-  if (parts.length === 0) return null;
+  const { Name } = x509();
+  if (parts.length === 0) return new Name();
   const levels = parts.map((level) => level.map((part) => parseAttribute(part, syntax)));
-  return sequence(...(syntax === COMMAS ? widestFirst(levels) : levels).map(encodeLevel));
+  return new Name((syntax === COMMAS ? widestFirst(levels) : levels).map(levelOf));
 }

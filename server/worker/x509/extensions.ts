@@ -1,7 +1,9 @@
 // The extensions that a certificate can be asked to have (RFC 5280, 4.2.1).
+
+import type * as X509 from '@peculiar/asn1-x509';
 import { invalid, quote } from '../../../core/internal.js';
-import { encodeAltNames } from './alt-names.js';
-import { element, isOid, oid, sequence, TAG } from './der.js';
+import { parseAltNames } from './alt-names.js';
+import { encode, isOid, schema, x509 } from './library.js';
 
 const MAX_EXTENDED_KEY_USAGES = 32;
 
@@ -38,33 +40,34 @@ function lookUp<T>(table: Map<string, T>, name: string, what: string, alternativ
   return entry?.[1] ?? invalid(`${what} ${quote(name)}`, `${alternative}one of ${[...table.keys()].join(', ')}`);
 }
 
-function encodeKeyUsages(names: string[]): Buffer {
+function parseKeyUsages(names: string[]): X509.KeyUsage {
   const bits = names.map((name) => lookUp(KEY_USAGE_BITS, name, 'the key usage'));
-  const unusedBits = 7 - Math.max(...bits);
-  return element(TAG.bitString, Buffer.from([unusedBits, bits.reduce((all, bit) => all | (0x80 >> bit), 0)]));
+  const { KeyUsage } = x509();
+  return new KeyUsage(bits.reduce((all, bit) => all | (1 << bit), 0));
 }
 
-function encodeExtendedKeyUsages(names: string[]): Buffer {
+function parseExtendedKeyUsages(names: string[]): X509.ExtendedKeyUsage {
   if (names.length > MAX_EXTENDED_KEY_USAGES) invalid('extended_key_usages', `at most ${MAX_EXTENDED_KEY_USAGES}`);
   const ids = names.map((name) =>
     isOid(name) ? name : lookUp(EXTENDED_KEY_USAGES, name, 'the extended key usage', 'an OID, or '),
   );
-  return sequence(...[...new Set(ids)].map(oid));
+  const { ExtendedKeyUsage } = x509();
+  return new ExtendedKeyUsage([...new Set(ids)]);
 }
 
-function extension(id: string, value: Buffer, { critical }: { critical: boolean }): Buffer {
-  const flag = critical ? [element(TAG.boolean, Buffer.from([0xff]))] : [];
-  return sequence(oid(id), ...flag, element(TAG.octetString, value));
+function extension(extnID: string, value: object, { critical }: { critical: boolean }): X509.Extension {
+  const [{ Extension }, { OctetString }] = [x509(), schema()];
+  return new Extension({ extnID, critical, extnValue: new OctetString(encode(value)) });
 }
 
 /** One Extension for each list that is not empty. */
-export function encodeExtensions(wanted: WantedExtensions, { hasSubject }: { hasSubject: boolean }): Buffer[] {
+export function extensionsOf(wanted: WantedExtensions, { hasSubject }: { hasSubject: boolean }): X509.Extension[] {
   const { altNames, keyUsages, extendedKeyUsages } = wanted;
-  const extensions: Buffer[] = [];
+  const extensions: X509.Extension[] = [];
   // Which are critical is as 4.2.1.6 and 4.2.1.3 say.
-  if (altNames.length > 0) extensions.push(extension('2.5.29.17', encodeAltNames(altNames), { critical: !hasSubject }));
-  if (keyUsages.length > 0) extensions.push(extension('2.5.29.15', encodeKeyUsages(keyUsages), { critical: true }));
+  if (altNames.length > 0) extensions.push(extension('2.5.29.17', parseAltNames(altNames), { critical: !hasSubject }));
+  if (keyUsages.length > 0) extensions.push(extension('2.5.29.15', parseKeyUsages(keyUsages), { critical: true }));
   if (extendedKeyUsages.length > 0)
-    extensions.push(extension('2.5.29.37', encodeExtendedKeyUsages(extendedKeyUsages), { critical: false }));
+    extensions.push(extension('2.5.29.37', parseExtendedKeyUsages(extendedKeyUsages), { critical: false }));
   return extensions;
 }
