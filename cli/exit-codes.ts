@@ -12,7 +12,7 @@ Exit codes:
   3  no such key, version, principal, method or engine
   4  the name is taken
   5  not authenticated, or not allowed
-  6  the server or its database is away or overloaded, or the deadline passed
+  6  the server, its database or its HSM is away or overloaded, or the deadline passed
   7  any other failure`;
 
 /** By gRPC status. The numbers are spelled out so that --help need not load gRPC. */

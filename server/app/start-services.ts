@@ -6,6 +6,7 @@ import { Authenticator } from '../access/authenticator.js';
 import type { Settings } from '../config/settings.js';
 import { watchMultibuffer } from '../engines/multibuffer/metrics.js';
 import { describePath, newMultibufferState, pathOf } from '../engines/multibuffer/state.js';
+import { watchPkcs11 } from '../engines/pkcs11/metrics.js';
 import { openToken, pkcs11Hint } from '../engines/pkcs11/setup.js';
 import { KeyCache } from '../keys/cache.js';
 import { MethodCatalog } from '../keys/method-catalog.js';
@@ -34,6 +35,7 @@ class LostRaceError extends StartError {
 
 async function loadGrpc(): Promise<void> {
   await import('../grpc/server.js');
+  await (await import('../grpc/gated-call.js')).checkSmallMessages();
   (await import('../../proto/index.js')).packageDefinition();
 }
 
@@ -52,6 +54,7 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   const log = await createLogger(settings.logLevel, metrics);
   const multibuffer = newMultibufferState(settings);
   watchMultibuffer(metrics, multibuffer);
+  watchPkcs11(metrics, settings);
   if (multibuffer.allKeys && pathOf(multibuffer) !== 'kernel')
     log.warn({ path: describePath(multibuffer) }, '--multibuffer-all-keys has no effect here');
   const pkcs11 = (await openToken(settings))?.setup ?? null;

@@ -6,12 +6,9 @@ import { RPCS, type RpcName, rpcDefinition, SEEN } from '../../proto/index.js';
 import type { Authenticator } from '../access/authenticator.js';
 import type { Principal } from '../access/principal.js';
 import { authorizeCall } from '../access/rules.js';
-import type { Settings } from '../config/settings.js';
-import { watchPkcs11 } from '../engines/pkcs11/metrics.js';
 import type { Listener } from '../net/listener.js';
 import type { Follower } from '../store/follower.js';
-import type { Metrics } from '../telemetry/metrics.js';
-import { checkSmallMessages, GatedCall, type InterceptedCall, withSmallMessages } from './gated-call.js';
+import { GatedCall, type InterceptedCall, withSmallMessages } from './gated-call.js';
 import { headersTurn } from './receive.js';
 
 export interface Admission {
@@ -28,9 +25,6 @@ export interface Admission {
 const ADMISSION = Symbol('admission');
 type AdmittedMetadata = Metadata & { [ADMISSION]?: Admission };
 
-// The server loads this module while it starts, and before it writes anything.
-await checkSmallMessages();
-
 function peerOf(call: InterceptedCall): string {
   const { remoteAddress, remotePort } = call.getConnectionInfo();
   return remoteAddress ? `${remoteAddress}:${remotePort}` : 'unknown';
@@ -40,8 +34,6 @@ function peerOf(call: InterceptedCall): string {
 export interface GateServices {
   readonly authenticator: Authenticator;
   readonly follower: Follower | null;
-  readonly metrics: Metrics;
-  readonly settings: Settings;
 }
 
 /** Records a call that goes no further, and returns the status to answer with. */
@@ -58,7 +50,6 @@ export class Gate {
     this.#services = services;
     this.#listener = listener;
     this.#refuse = refuse;
-    watchPkcs11(services.metrics, services.settings);
   }
 
   /** For the gRPC server's options. */

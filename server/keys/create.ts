@@ -46,13 +46,13 @@ export function scopedRequestId(
   return requestId ? store.sealer.mac(['request', caller.principal.record.id, action, requestId]) : null;
 }
 
-function policyOf(settings: KeySettings__Output | null): Partial<KeyRecord> & Pick<KeyRecord, 'usages'> {
+function policyOf(settings: KeySettings__Output | null, now: number): Partial<KeyRecord> & Pick<KeyRecord, 'usages'> {
   return {
     usages: settings?.usages?.length ? readUsages(settings.usages) : ['sign', 'decrypt'],
     exportable: settings?.exportable ?? false,
     labels: checkLabels(Object.entries(settings?.labels ?? {})),
     jwks: settings?.jwks ?? false,
-    rotation: scheduleFromNow(settings?.rotationPeriodSeconds ?? 0),
+    rotation: scheduleFromNow(settings?.rotationPeriodSeconds ?? 0, now),
   };
 }
 
@@ -63,7 +63,7 @@ async function addKey(
   { name, settings, requestId }: NewKeyRequest,
   make: (order: Order) => Promise<AcceptedKey>,
 ): Promise<KeyRecord> {
-  const policy = policyOf(settings);
+  const policy = policyOf(settings, services.store.clock.now());
   if (policy.rotation) checkRotationPeriod(services.settings, caller, name, policy.rotation.periodSeconds);
   const request = scopedRequestId(services, caller, action, requestId);
   const choice = await services.methods.choose(caller, settings ?? {});

@@ -100,7 +100,7 @@ export async function findOrphans(
   const inDevice = await pool.run(caller, 'listObjects', { method });
   const known = await store.snapshot(knownReferences);
   const orphans = inDevice.filter(
-    ({ reference, createdAt }) => createdAt <= Date.now() - minAgeSeconds * 1000 && !known.has(reference),
+    ({ reference, createdAt }) => createdAt <= store.clock.agreed() - minAgeSeconds * 1000 && !known.has(reference),
   );
   if (destroy && orphans.length > 0) {
     await writeInTurn(services, caller, async (writer) => {

@@ -27,7 +27,7 @@ export function checkLabels(labels: Iterable<[string, string]>): [string, string
 }
 
 /** `now` should be the store's time. */
-export function scheduleFromNow(periodSeconds: number, now: number = Date.now()): KeyRecord['rotation'] {
+export function scheduleFromNow(periodSeconds: number, now: number): KeyRecord['rotation'] {
   return periodSeconds ? { periodSeconds, nextAt: now + periodSeconds * 1000 } : null;
 }
 

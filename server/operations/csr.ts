@@ -12,20 +12,19 @@ import type { Document, DocumentRequest } from './attempt.js';
 import { argumentsOf } from './kinds.js';
 
 const SHA256_WITH_RSA = '1.2.840.113549.1.1.11';
+const SEQUENCE_TAG = 0x30;
 
-/** DER that goes into a larger value as it is, without being parsed. */
-function encoded(bytes: Uint8Array): asn1.BaseBlock {
-  return new asn1.RawData({ data: new Uint8Array(bytes).buffer }) as unknown as asn1.BaseBlock;
-}
-
-function sequenceOf(...value: asn1.BaseBlock[]): Buffer {
-  return Buffer.from(new asn1.Sequence({ value }).toBER());
+/** Joins members that are already DER. The library would have to parse them again, so it writes them as plain octets. */
+function sequenceOf(...members: Uint8Array[]): Buffer {
+  const bytes = der.encode(new asn1.OctetString({ valueHex: Buffer.concat(members) }));
+  bytes[0] = SEQUENCE_TAG;
+  return bytes;
 }
 
 function buildCsr({ subject, attributes }: Jobs['requestParts'][1], { snapshot }: LoadedKey): Document {
   const material = decodeMaterial(snapshot.secret);
-  const version = new asn1.Integer({ value: 0 });
-  const info = sequenceOf(version, ...[subject, encodeSpki(material), attributes].map(encoded));
+  const version = der.encode(new asn1.Integer({ value: 0 }));
+  const info = sequenceOf(version, subject, encodeSpki(material), attributes);
 
   // A key of type RSA-PSS signs with PSS, within its own limits. Any other signs with PKCS #1 v1.5 and SHA-256.
   const { pssOnly } = material;
@@ -37,7 +36,9 @@ function buildCsr({ subject, attributes }: Jobs['requestParts'][1], { snapshot }
   };
   const algorithm = pss
     ? der.encode(pssAlgorithm(pss))
-    : sequenceOf(new asn1.ObjectIdentifier({ value: SHA256_WITH_RSA }), new asn1.Null());
+    : der.encode(
+        new asn1.Sequence({ value: [new asn1.ObjectIdentifier({ value: SHA256_WITH_RSA }), new asn1.Null()] }),
+      );
   const signing = {
     hash: hash.nid,
     digest: digestOf(hash, info),
@@ -48,7 +49,7 @@ function buildCsr({ subject, attributes }: Jobs['requestParts'][1], { snapshot }
     args: argumentsOf(pss ? 'signPss' : 'sign', signing),
     bytes: info.length,
     finish(signature) {
-      const signed = sequenceOf(encoded(info), encoded(algorithm), new asn1.BitString({ valueHex: signature }));
+      const signed = sequenceOf(info, algorithm, der.encode(new asn1.BitString({ valueHex: signature })));
       return writePem('CERTIFICATE REQUEST', signed).toString();
     },
   };
