@@ -13,7 +13,7 @@ export async function isolation(table: Table): Promise<void> {
   for (const kind of Object.keys(COSTLY_CALLS)) {
     // A new server each time, since work that was begun may outlast its caller.
     await withServer([], (server) =>
-      withTester(server, { inFlight: 2, warmUp: 2 }, async (modest) => {
+      withTester(server, { inFlight: 1, warmUp: 6 }, async (modest) => {
         const p99 = async (): Promise<number> =>
           (await modest.run({ rate: MODEST_RATE, seconds: SECONDS })).latencyMs.p99;
         const admin = await clientOf(server);

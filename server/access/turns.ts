@@ -11,7 +11,7 @@ const TOO_MANY = new RsaError('RSAD_R_OVERLOADED', 'overloaded: too many of your
 });
 
 /** While others use the server, a principal that gives way rests for this many times as long as it has worked. */
-const REST = 6;
+const REST = 15;
 /** How long after a call its principal counts as using the server, and the longest rest before looking again. */
 const RECENT_MS = 250;
 

@@ -1,3 +1,4 @@
+import { performance } from 'node:perf_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { RsaError } from '../../core/index.js';
 import type { Store, Writer } from '../store/store.js';
@@ -28,6 +29,18 @@ export function writeUnlessRevoked<T>(
   });
 }
 
+/** What a write costs depends on the disk, so it is measured, as the time for which the main thread was busy. */
+async function writeGivingWay<T>(store: Store, caller: Caller, work: (writer: Writer) => Promise<T>): Promise<T> {
+  const { turns } = caller.principal;
+  await turns.next();
+  const before = performance.eventLoopUtilization();
+  try {
+    return await writeUnlessRevoked(store, caller, work);
+  } finally {
+    turns.use(performance.eventLoopUtilization(before).active);
+  }
+}
+
 /**
  * A write on a caller's behalf. Each principal has one in the store's queue at a time, so that a flood of them delays
  * nobody else's by more than one.
@@ -42,6 +55,7 @@ export async function writeInTurn<T>(
   principal.waitingWrites++;
   try {
     return await locks.run(`writes ${principal.record.id}`, async () => {
+      if (!principal.hasGrants) return writeGivingWay(store, caller, work);
       // SQLite is synchronous: without this, a run of writes would keep the sockets from being read.
       await nextTurn();
       return writeUnlessRevoked(store, caller, work);

@@ -20,6 +20,8 @@ const NO_KIND = rsaError(
 
 /** Claims are parsed and hashed on the main thread, so a batch with more characters than this takes several turns. */
 const CLAIMS_PER_TURN = 48 * 1024;
+/** About half a millisecond, with their results. */
+const PER_TURN_WITHOUT_GRANTS = 16;
 
 /** Null for an empty operation. */
 function requestOf(operation: Operation__Output): OperationRequest | null {
@@ -74,9 +76,10 @@ export function executeAll(
       reply(resultOf(id, answer), index);
     });
   };
+  const perTurn = caller.principal.hasGrants ? MAX_BATCH : PER_TURN_WITHOUT_GRANTS;
   const startFrom = (first: number): void => {
     for (let index = first, claims = 0; index < operations.length; index++) {
-      if (claims > CLAIMS_PER_TURN) {
+      if (claims > CLAIMS_PER_TURN || index - first >= perTurn) {
         void caller.principal.turns.next().then(() => startFrom(index));
         return;
       }
