@@ -12,6 +12,8 @@ export interface WriteServices {
 }
 
 const MAX_WAITING = 1024;
+const USUAL_WRITE_MS = 2;
+const MAX_WRITE_CHARGE_MS = 60;
 const TOO_MANY = new RsaError('RSAD_R_OVERLOADED', 'overloaded: too many of your changes are waiting', {
   retryAfterMs: 250,
 });
@@ -37,7 +39,9 @@ async function writeGivingWay<T>(store: Store, caller: Caller, work: (writer: Wr
   try {
     return await writeUnlessRevoked(store, caller, work);
   } finally {
-    turns.use(performance.eventLoopUtilization(before).active);
+    // In one long stretch more calls arrive, and each waits longer, so the harm grows as its square.
+    const ms = performance.eventLoopUtilization(before).active;
+    turns.use(Math.min(ms * Math.max(ms / USUAL_WRITE_MS, 1), MAX_WRITE_CHARGE_MS));
   }
 }
 
