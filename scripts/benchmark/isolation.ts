@@ -6,7 +6,7 @@ import { withTester } from './tester.js';
 import { clientOf, type Table, withServer } from './tools.js';
 
 const MODEST_RATE = 300;
-const SECONDS = 4;
+const SECONDS = 8;
 
 /** Each kind of costly call, from a process of its own on the same cores, after two quiet runs. */
 export async function isolation(table: Table): Promise<void> {
