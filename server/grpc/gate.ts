@@ -71,7 +71,7 @@ export class Gate {
         const { principal, peer } = admission;
         if (principal.hasGrants) admit(admission);
         else
-          headersTurn(principal).then(
+          headersTurn(rpc, principal).then(
             () => admit(admission),
             (error) => call.sendStatus(this.#refuse(rpc, principal, peer, error)),
           );

@@ -5,10 +5,13 @@ import { type ReceivedRequest, type RpcName, rpcDefinition } from '../../proto/i
 import type { Principal } from '../access/principal.js';
 import { RULES } from '../access/rules.js';
 import { RATE_LIMITED } from '../operations/executor.js';
-import { checkFields, checkLength } from './message-limits.js';
+import { checkFields, checkLength, MESSAGE_LIMITS } from './message-limits.js';
 
 // Rough milliseconds of the main thread, by which a principal's calls are spread over the turns of the event loop.
 const HEADERS_MS = 0.25;
+/** More, so that one large body has arrived, and been charged for, before the next is let in. */
+const LARGE_HEADERS_MS = 2;
+const LARGE_BODY_BYTES = 256 * 1024;
 const OPERATION_CALL_MS = 0.01;
 const OTHER_CALL_MS = 0.5;
 const BYTES_PER_MS = 32 * 1024;
@@ -16,8 +19,9 @@ const BYTES_PER_MS = 32 * 1024;
 const BYTES_PER_CALL = 1024;
 
 /** For a principal with no grants. Until its turn the body is not read, and flow control holds the sender back. */
-export async function headersTurn(principal: Principal): Promise<void> {
-  await principal.turns.take(HEADERS_MS, 0);
+export async function headersTurn(rpc: RpcName, principal: Principal): Promise<void> {
+  const mayBeLarge = MESSAGE_LIMITS[rpc].bytes >= LARGE_BODY_BYTES;
+  await principal.turns.take(mayBeLarge ? LARGE_HEADERS_MS : HEADERS_MS, 0);
 }
 
 /** Null if the request can be decoded at once. Otherwise it must wait for this. */
