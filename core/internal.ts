@@ -10,7 +10,7 @@ export { encodeEncryptedPkcs8 } from './formats/encrypted-pkcs8.js';
 export { encodePublicJwk } from './formats/jwk.js';
 export { encodePkcs8, encodeSpki, fingerprint, pssAlgorithm } from './formats/key-info.js';
 export { encodeSshPublic } from './formats/openssh.js';
-export { writePem } from './formats/pem.js';
+export { readPem, writePem } from './formats/pem.js';
 export { encodePkcs1Public } from './formats/pkcs1.js';
 export { readMaterial, withCrt } from './formats/read-key.js';
 export { checkPair, checkPrivate, checkPublicHalf } from './key/check-key.js';

@@ -30,3 +30,20 @@ export const ENCRYPTION_ALGORITHMS: ReadonlyMap<string, EncryptionAlgorithm> = n
   ['RSA-OAEP-512', { padding: Padding.PADDING_OAEP, hash: Hash.HASH_SHA512 }],
   ['RSA1_5', { padding: Padding.PADDING_PKCS1, hash: Hash.HASH_UNSPECIFIED }],
 ]);
+
+/** A scheme, by its JOSE name. RS is PKCS #1 v1.5 signing, PS is PSS, and RSA1_5 is PKCS #1 v1.5 encryption. */
+export type Algorithm =
+  `${'RS' | 'PS'}${256 | 384 | 512}` | 'RSA-OAEP' | 'RSA-OAEP-256' | 'RSA-OAEP-384' | 'RSA-OAEP-512' | 'RSA1_5';
+
+/** All of them, in the order in which a key lists its own. */
+export const ALGORITHMS = [...SIGNATURE_ALGORITHMS.keys(), ...ENCRYPTION_ALGORITHMS.keys()] as readonly Algorithm[];
+
+/** The algorithm of a call that names none: the only one that a key's list has for the purpose, if there is just one. */
+export function soleAlgorithm(
+  algorithms: readonly Algorithm[] | null | undefined,
+  purpose: 'signature' | 'encryption',
+): Algorithm | undefined {
+  const table = purpose === 'signature' ? SIGNATURE_ALGORITHMS : ENCRYPTION_ALGORITHMS;
+  const fitting = algorithms?.filter((algorithm) => table.has(algorithm));
+  return fitting?.length === 1 ? fitting[0] : undefined;
+}

@@ -209,6 +209,7 @@ export interface CreateCsrRequest {
   altNames?: string[];
   keyUsages?: string[];
   extendedKeyUsages?: string[];
+  algorithm?: string;
 }
 
 export interface CreateCsrRequest__Output {
@@ -217,6 +218,7 @@ export interface CreateCsrRequest__Output {
   altNames: string[];
   keyUsages: string[];
   extendedKeyUsages: string[];
+  algorithm: string;
 }
 
 export interface CreateCsrResponse {
@@ -548,6 +550,26 @@ export interface GenerateKeyResponse__Output {
   revision: number;
 }
 
+export interface GetCertificateChainRequest {
+  name?: string;
+  version?: number;
+}
+
+export interface GetCertificateChainRequest__Output {
+  name: string;
+  version: number;
+}
+
+export interface GetCertificateChainResponse {
+  pem?: string;
+  keyVersion?: number;
+}
+
+export interface GetCertificateChainResponse__Output {
+  pem: string;
+  keyVersion: number;
+}
+
 export type GetDefaultsRequest = object;
 
 export type GetDefaultsRequest__Output = object;
@@ -734,6 +756,28 @@ export interface GetPrimeCountResponse__Output {
   asn1Version: number;
 }
 
+export type GetServerPolicyRequest = object;
+
+export type GetServerPolicyRequest__Output = object;
+
+export interface GetServerPolicyResponse {
+  requireEngine?: string;
+  forbidExport?: boolean;
+  onePurpose?: boolean;
+  forbidWeakHashes?: boolean;
+  scratchByGrant?: boolean;
+  minKeyBits?: number;
+}
+
+export interface GetServerPolicyResponse__Output {
+  requireEngine: string;
+  forbidExport: boolean;
+  onePurpose: boolean;
+  forbidWeakHashes: boolean;
+  scratchByGrant: boolean;
+  minKeyBits: number;
+}
+
 export interface GetSizeRequest {
   key?: KeyRef | null;
 }
@@ -750,6 +794,20 @@ export interface GetSizeResponse {
 export interface GetSizeResponse__Output {
   size: number;
   bits: number;
+}
+
+export type GetWrappingKeyRequest = object;
+
+export type GetWrappingKeyRequest__Output = object;
+
+export interface GetWrappingKeyResponse {
+  pem?: string;
+  fingerprint?: string;
+}
+
+export interface GetWrappingKeyResponse__Output {
+  pem: string;
+  fingerprint: string;
 }
 
 export const Hash = {
@@ -812,6 +870,8 @@ export interface ImportKeyRequest {
   requestId?: string;
   allowWeak?: boolean;
   bundledKey?: BundledKey | null;
+  wrappedKey?: WrappedKey | null;
+  version?: number;
 }
 
 export interface ImportKeyRequest__Output {
@@ -822,6 +882,8 @@ export interface ImportKeyRequest__Output {
   requestId: string;
   allowWeak: boolean;
   bundledKey: BundledKey__Output | null;
+  wrappedKey: WrappedKey__Output | null;
+  version: number;
 }
 
 export interface ImportKeyResponse {
@@ -829,6 +891,40 @@ export interface ImportKeyResponse {
 }
 
 export interface ImportKeyResponse__Output {
+  key: Key__Output | null;
+}
+
+export interface ImportKeyVersionRequest {
+  name?: string;
+  data?: Buffer | Uint8Array | string;
+  passphrase?: Buffer | Uint8Array | string;
+  staged?: boolean;
+  requestId?: string;
+  allowWeak?: boolean;
+  bundledKey?: BundledKey | null;
+  wrappedKey?: WrappedKey | null;
+  version?: number;
+  untilCertified?: boolean;
+}
+
+export interface ImportKeyVersionRequest__Output {
+  name: string;
+  data: Buffer;
+  passphrase: Buffer;
+  staged: boolean;
+  requestId: string;
+  allowWeak: boolean;
+  bundledKey: BundledKey__Output | null;
+  wrappedKey: WrappedKey__Output | null;
+  version: number;
+  untilCertified: boolean;
+}
+
+export interface ImportKeyVersionResponse {
+  key?: Key | null;
+}
+
+export interface ImportKeyVersionResponse__Output {
   key: Key__Output | null;
 }
 
@@ -861,6 +957,8 @@ export interface Key {
   rotateTime?: Timestamp | null;
   activateTime?: Timestamp | null;
   deleteTime?: Timestamp | null;
+  algorithms?: string[];
+  olderVersionsSign?: boolean;
 }
 
 export interface Key__Output {
@@ -880,6 +978,8 @@ export interface Key__Output {
   rotateTime: Timestamp__Output | null;
   activateTime: Timestamp__Output | null;
   deleteTime: Timestamp__Output | null;
+  algorithms: string[];
+  olderVersionsSign: boolean;
 }
 
 export interface KeyRef {
@@ -904,6 +1004,8 @@ export interface KeySettings {
   labels?: { [key: string]: string };
   jwks?: boolean;
   rotationPeriodSeconds?: number;
+  algorithms?: string[];
+  olderVersionsSign?: boolean;
 }
 
 export interface KeySettings__Output {
@@ -914,6 +1016,8 @@ export interface KeySettings__Output {
   labels: { [key: string]: string };
   jwks: boolean;
   rotationPeriodSeconds: number;
+  algorithms: string[];
+  olderVersionsSign: boolean;
 }
 
 export const KeyState = {
@@ -937,6 +1041,7 @@ export interface KeyVersion {
   fingerprint?: string;
   kid?: string;
   createTime?: Timestamp | null;
+  certificateExpireTime?: Timestamp | null;
 }
 
 export interface KeyVersion__Output {
@@ -948,6 +1053,7 @@ export interface KeyVersion__Output {
   fingerprint: string;
   kid: string;
   createTime: Timestamp__Output | null;
+  certificateExpireTime: Timestamp__Output | null;
 }
 
 export interface ListAuditEventsRequest {
@@ -1387,12 +1493,16 @@ export interface RotateKeyRequest {
   name?: string;
   staged?: boolean;
   requestId?: string;
+  bits?: number;
+  untilCertified?: boolean;
 }
 
 export interface RotateKeyRequest__Output {
   name: string;
   staged: boolean;
   requestId: string;
+  bits: number;
+  untilCertified: boolean;
 }
 
 export interface RotateKeyResponse {
@@ -1401,6 +1511,58 @@ export interface RotateKeyResponse {
 
 export interface RotateKeyResponse__Output {
   key: Key__Output | null;
+}
+
+export interface SelfSignRequest {
+  key?: KeyRef | null;
+  subject?: string;
+  altNames?: string[];
+  keyUsages?: string[];
+  extendedKeyUsages?: string[];
+  algorithm?: string;
+  validSeconds?: number;
+}
+
+export interface SelfSignRequest__Output {
+  key: KeyRef__Output | null;
+  subject: string;
+  altNames: string[];
+  keyUsages: string[];
+  extendedKeyUsages: string[];
+  algorithm: string;
+  validSeconds: number;
+}
+
+export interface SelfSignResponse {
+  pem?: string;
+  keyVersion?: number;
+}
+
+export interface SelfSignResponse__Output {
+  pem: string;
+  keyVersion: number;
+}
+
+export interface SetCertificateChainRequest {
+  name?: string;
+  version?: number;
+  data?: Buffer | Uint8Array | string;
+  remove?: boolean;
+}
+
+export interface SetCertificateChainRequest__Output {
+  name: string;
+  version: number;
+  data: Buffer;
+  remove: boolean;
+}
+
+export interface SetCertificateChainResponse {
+  version?: KeyVersion | null;
+}
+
+export interface SetCertificateChainResponse__Output {
+  version: KeyVersion__Output | null;
 }
 
 export interface SetCrtParamsRequest {
@@ -1673,6 +1835,8 @@ export interface UpdateKeyRequest {
   rotationPeriodSeconds?: UInt32Value | null;
   exportable?: BoolValue | null;
   usages?: Usage[];
+  algorithms?: string[];
+  olderVersionsSign?: BoolValue | null;
 }
 
 export interface UpdateKeyRequest__Output {
@@ -1683,6 +1847,8 @@ export interface UpdateKeyRequest__Output {
   rotationPeriodSeconds: UInt32Value__Output | null;
   exportable: BoolValue__Output | null;
   usages: Usage__Output[];
+  algorithms: string[];
+  olderVersionsSign: BoolValue__Output | null;
 }
 
 export interface UpdateKeyResponse {
@@ -1820,4 +1986,14 @@ export interface WhoAmIResponse {
 
 export interface WhoAmIResponse__Output {
   principal: Principal__Output | null;
+}
+
+export interface WrappedKey {
+  data?: Buffer | Uint8Array | string;
+  hash?: Hash;
+}
+
+export interface WrappedKey__Output {
+  data: Buffer;
+  hash: Hash__Output;
 }

@@ -44,6 +44,10 @@ export interface Messages {
     request: [messages.CreateCsrRequest, messages.CreateCsrRequest__Output];
     response: [messages.CreateCsrResponse, messages.CreateCsrResponse__Output];
   };
+  SelfSign: {
+    request: [messages.SelfSignRequest, messages.SelfSignRequest__Output];
+    response: [messages.SelfSignResponse, messages.SelfSignResponse__Output];
+  };
   DecodeKey: {
     request: [messages.DecodeKeyRequest, messages.DecodeKeyRequest__Output];
     response: [messages.DecodeKeyResponse, messages.DecodeKeyResponse__Output];
@@ -95,6 +99,26 @@ export interface Messages {
   RotateKey: {
     request: [messages.RotateKeyRequest, messages.RotateKeyRequest__Output];
     response: [messages.RotateKeyResponse, messages.RotateKeyResponse__Output];
+  };
+  ImportKeyVersion: {
+    request: [messages.ImportKeyVersionRequest, messages.ImportKeyVersionRequest__Output];
+    response: [messages.ImportKeyVersionResponse, messages.ImportKeyVersionResponse__Output];
+  };
+  GetWrappingKey: {
+    request: [messages.GetWrappingKeyRequest, messages.GetWrappingKeyRequest__Output];
+    response: [messages.GetWrappingKeyResponse, messages.GetWrappingKeyResponse__Output];
+  };
+  SetCertificateChain: {
+    request: [messages.SetCertificateChainRequest, messages.SetCertificateChainRequest__Output];
+    response: [messages.SetCertificateChainResponse, messages.SetCertificateChainResponse__Output];
+  };
+  GetCertificateChain: {
+    request: [messages.GetCertificateChainRequest, messages.GetCertificateChainRequest__Output];
+    response: [messages.GetCertificateChainResponse, messages.GetCertificateChainResponse__Output];
+  };
+  GetServerPolicy: {
+    request: [messages.GetServerPolicyRequest, messages.GetServerPolicyRequest__Output];
+    response: [messages.GetServerPolicyResponse, messages.GetServerPolicyResponse__Output];
   };
   RetireKeyVersion: {
     request: [messages.RetireKeyVersionRequest, messages.RetireKeyVersionRequest__Output];
@@ -290,6 +314,7 @@ export const RPCS = {
   Backup: { service: 'AdminService', kind: 'download', safe: false, slow: true },
   SignJwt: { service: 'DocumentService', kind: 'unary', safe: true, slow: false },
   CreateCsr: { service: 'DocumentService', kind: 'unary', safe: true, slow: false },
+  SelfSign: { service: 'DocumentService', kind: 'unary', safe: true, slow: false },
   DecodeKey: { service: 'EncodingService', kind: 'unary', safe: false, slow: true },
   EncodePublicKey: { service: 'EncodingService', kind: 'unary', safe: true, slow: false },
   EncodePrivateKey: { service: 'EncodingService', kind: 'unary', safe: true, slow: true },
@@ -303,6 +328,11 @@ export const RPCS = {
   ListKeyVersions: { service: 'KeyService', kind: 'unary', safe: true, slow: false },
   UpdateKey: { service: 'KeyService', kind: 'unary', safe: false, slow: false },
   RotateKey: { service: 'KeyService', kind: 'unary', safe: false, slow: true },
+  ImportKeyVersion: { service: 'KeyService', kind: 'unary', safe: false, slow: true },
+  GetWrappingKey: { service: 'KeyService', kind: 'unary', safe: true, slow: true },
+  SetCertificateChain: { service: 'KeyService', kind: 'unary', safe: false, slow: false },
+  GetCertificateChain: { service: 'KeyService', kind: 'unary', safe: true, slow: false },
+  GetServerPolicy: { service: 'KeyService', kind: 'unary', safe: true, slow: false },
   RetireKeyVersion: { service: 'KeyService', kind: 'unary', safe: false, slow: false },
   DisableKey: { service: 'KeyService', kind: 'unary', safe: false, slow: false },
   EnableKey: { service: 'KeyService', kind: 'unary', safe: false, slow: false },

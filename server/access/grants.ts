@@ -3,6 +3,7 @@ import { invalid, quote } from '../../core/internal.js';
 /** `method` is matched against the name of a method or the id of an engine; the others against a key's name. */
 export const ACTIONS = [
   'sign',
+  'jwt',
   'verify',
   'encrypt',
   'decrypt',
@@ -10,6 +11,7 @@ export const ACTIONS = [
   'read',
   'create',
   'rotate',
+  'import',
   'manage',
   'delete',
   'export',
@@ -18,6 +20,8 @@ export const ACTIONS = [
 export type Action = (typeof ACTIONS)[number];
 
 const MAX_GRANTS = 100;
+/** The grants that are one word, with no pattern. */
+const PLAIN_GRANTS = ['admin', 'scratch'];
 
 /** `parts` is the pattern split at its stars. Searching for each in turn cannot backtrack, as a RegExp could. */
 function matches(parts: readonly string[], name: string): boolean {
@@ -40,32 +44,44 @@ function parse(grant: string): { action: string; parts: string[] } {
   if (!(action === '*' || ACTIONS.includes(action as Action)) || !alphabet.test(pattern)) {
     invalid(
       `the grant ${quote(grant)}`,
-      `"admin" or ACTION:PATTERN, such as sign:payments-*, where ACTION is * or one of ${ACTIONS.join(', ')}`,
+      `"admin", "scratch" or ACTION:PATTERN, such as sign:payments-*, where ACTION is * or one of ${ACTIONS.join(', ')}`,
     );
   }
   return { action, parts: pattern.split('*') };
 }
 
+/** Whoever may sign a digest could make a JWT by hand. */
+function covers(granted: string, action: Action | 'any'): boolean {
+  if (granted === action || granted === '*') return true;
+  return action === 'any' ? granted !== 'method' : action === 'jwt' && granted === 'sign';
+}
+
 /** Refuses a list that is too long, or that has a malformed grant. */
 export function checkGrants(allow: readonly string[]): void {
   if (allow.length > MAX_GRANTS) invalid('allow', `at most ${MAX_GRANTS} grants`);
-  for (const grant of allow) if (grant !== 'admin') parse(grant);
+  for (const grant of allow) if (!PLAIN_GRANTS.includes(grant)) parse(grant);
 }
 
 /** What a principal may do. Whatever no grant allows is denied. */
 export class Grants {
   readonly admin: boolean;
+  /** It matters only under --scratch-by-grant. */
+  readonly scratch: boolean;
   readonly #grants: { action: string; parts: string[] }[];
 
   constructor(allow: readonly string[]) {
     this.admin = allow.includes('admin');
-    this.#grants = allow.filter((grant) => grant !== 'admin').map(parse);
+    this.scratch = this.admin || allow.includes('scratch');
+    this.#grants = allow.filter((grant) => !PLAIN_GRANTS.includes(grant)).map(parse);
   }
 
   /** 'any' asks for any grant on the key, which is enough to see it and its public half. */
   allows(action: Action | 'any', name: string): boolean {
-    const covers = (granted: string): boolean =>
-      granted === action || granted === '*' || (action === 'any' && granted !== 'method');
-    return this.admin || this.#grants.some((grant) => covers(grant.action) && matches(grant.parts, name));
+    return this.admin || this.#grants.some((grant) => covers(grant.action, action) && matches(grant.parts, name));
+  }
+
+  /** Whether it allows the action on any name at all. */
+  allowsSomewhere(action: Action): boolean {
+    return this.admin || this.#grants.some((grant) => covers(grant.action, action));
   }
 }

@@ -54,7 +54,8 @@ export class Principal implements Identity {
   require(action: Action | 'any', name: string): void {
     if (action !== 'method') checkName(name, 'key');
     if (this.grants.allows(action, name)) return;
-    const lacking = action === 'any' ? 'no grant on' : `no "${action}" grant for`;
+    const needed = action === 'jwt' ? '"jwt" or "sign"' : `"${action}"`;
+    const lacking = action === 'any' ? 'no grant on' : `no ${needed} grant for`;
     throw rsaError('RSAD_R_PERMISSION_DENIED', `${quote(this.record.name)} has ${lacking} ${quote(name)}`);
   }
 

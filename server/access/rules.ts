@@ -24,6 +24,7 @@ export const RULES: Record<RpcName, Rule> = {
   Stream: 'operation',
   SignJwt: 'operation',
   CreateCsr: 'operation',
+  SelfSign: 'operation',
 
   NewRsa: 'own',
   RenewLeases: 'own',
@@ -72,6 +73,13 @@ export const RULES: Record<RpcName, Rule> = {
   ListKeyVersions: 'any',
   UpdateKey: 'manage',
   RotateKey: 'rotate',
+  // Whoever chooses a version's numbers can sign and decrypt with them, so `rotate` is not enough.
+  ImportKeyVersion: 'import',
+  // Its handler asks for some grant to import.
+  GetWrappingKey: 'own',
+  SetCertificateChain: 'manage',
+  GetCertificateChain: 'any',
+  GetServerPolicy: 'own',
   RetireKeyVersion: 'manage',
   DisableKey: 'manage',
   EnableKey: 'manage',

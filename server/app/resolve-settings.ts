@@ -11,6 +11,7 @@ import {
   type ServerOptions,
   type SettingName,
   type Settings,
+  STRICT,
 } from '../config/settings.js';
 import { readSmallFile } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
@@ -86,10 +87,14 @@ function checkTogether(settings: Settings): void {
 }
 
 export async function resolveSettings({ config, ...options }: ServerOptions): Promise<Settings> {
-  const given = {
-    ...Object.fromEntries(Object.entries(SETTINGS).map(([name, { fallback }]) => [name, fallback])),
+  const chosen = {
     ...(config ? await readConfig(resolve(expandHome(config))) : {}),
     ...readValues(options, process.cwd(), ''),
+  };
+  const given = {
+    ...Object.fromEntries(Object.entries(SETTINGS).map(([name, { fallback }]) => [name, fallback])),
+    ...(chosen.strict ? STRICT : {}),
+    ...chosen,
   } as Given;
   const dataDir = given.dataDir ?? defaultDataDir();
   const grpcPort = 'port' in given.listen ? given.listen.port : 0;

@@ -49,6 +49,13 @@ async function storeIndexes(store: Store, table: ExIndexTable, { newIndexes }: C
   }
 }
 
+function checkRequiredEngine({ requireEngine }: Settings, { engines }: Catalog): void {
+  const usable = engines.filter(({ method }) => method).map(({ id }) => id);
+  if (requireEngine === null || usable.includes(requireEngine)) return;
+  const hint = requireEngine === 'pkcs11' ? ` For that one, ${pkcs11Hint()}.` : '';
+  throw new StartError(`The setting --require-engine must be one of the loaded engines: ${usable.join(', ')}.${hint}`);
+}
+
 export async function startServices(settings: Settings, teardown: Teardown): Promise<Services> {
   const metrics = new Metrics();
   const log = await createLogger(settings.logLevel, metrics);
@@ -71,6 +78,8 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   teardown.add(closePool);
   // The workers start on other cores while this thread loads gRPC.
   const [catalog] = await Promise.all([pool.start(), loadGrpc()]);
+
+  checkRequiredEngine(settings, catalog);
 
   let audit: AuditStream | undefined;
   teardown.add(async () => {
@@ -105,7 +114,7 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
 
   // The caches hear of a change first, so that the work which the pool recalls is checked against what is new.
   const authenticator = new Authenticator(store, settings.rateLimit);
-  const keys = new KeyCache(store, metrics);
+  const keys = new KeyCache(store, metrics, settings);
   const methods = new MethodCatalog(store, catalog, pkcs11 ? {} : { pkcs11: pkcs11Hint() });
   store.onChange((change) => pool.onChange(change));
   store.onEvent((event) => audit?.event(event));

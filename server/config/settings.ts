@@ -54,6 +54,7 @@ export const SETTINGS = {
     null,
     'the address for metrics, health and JWKS (default: loopback, on the next port, or on a free one beside a Unix socket)',
   ),
+  transit: setting('network', kinds.address, null, "an address at which to serve Vault's transit API (default: off)"),
   dataDir: setting(
     'storage',
     kinds.path('dir'),
@@ -135,6 +136,22 @@ export const SETTINGS = {
     false,
     "release a private operation's result only once its audit record is written",
   ),
+  strict: setting(
+    'keys',
+    kinds.toggle,
+    false,
+    'the recommended rules: --forbid-export, --one-purpose, --forbid-weak-hashes, --scratch-by-grant and --min-key-bits 2048',
+  ),
+  requireEngine: setting('keys', kinds.text('id'), null, 'the engine that new named keys must use, and cannot leave'),
+  forbidExport: setting('keys', kinds.toggle, false, "let no named key's private half leave the server"),
+  onePurpose: setting('keys', kinds.toggle, false, 'let a named key sign or decrypt, and not both'),
+  forbidWeakHashes: setting(
+    'keys',
+    kinds.toggle,
+    false,
+    'refuse signatures with MD5 or SHA-1, and the raw private operations that could make them',
+  ),
+  scratchByGrant: setting('keys', kinds.toggle, false, 'allow scratch keys only with the "scratch" grant'),
   minKeyBits: setting('keys', kinds.integer(512, 16384), 1024, 'the smallest existing key to accept'),
   minGenerateBits: setting('keys', kinds.integer(512, 16384), 2048, 'the smallest key to generate'),
   maxGenerateBits: setting('keys', kinds.integer(512, 16384), 8192, 'the largest key to generate'),
@@ -195,6 +212,15 @@ export const SETTINGS = {
 
 export type SettingName = keyof typeof SETTINGS;
 export type Given = { [Name in SettingName]: (typeof SETTINGS)[Name]['fallback'] };
+
+/** What --strict changes the defaults to. A setting that is given still wins. */
+export const STRICT: Partial<Given> = {
+  forbidExport: true,
+  onePurpose: true,
+  forbidWeakHashes: true,
+  scratchByGrant: true,
+  minKeyBits: 2048,
+};
 
 /** Every setting, checked, with the defaults that depend on others filled in. */
 export type Settings = Given & { [Name in 'http' | 'dataDir' | 'workers' | 'auditLog']: NonNullable<Given[Name]> };

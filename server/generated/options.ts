@@ -13,6 +13,8 @@ export type ServerOptions = {
    * beside a Unix socket).
    */
   http?: string;
+  /** `--transit`: an address at which to serve Vault's transit API (default: off). */
+  transit?: string;
   /** `--data-dir`: where the store, master key and admin's access token live (default: ~/.local/share/rsad). */
   dataDir?: string;
   /** `--store`: a PostgreSQL database that replicas share, in place of the embedded store. */
@@ -64,6 +66,24 @@ export type ServerOptions = {
   auditLog?: string;
   /** `--audit-required`: release a private operation's result only once its audit record is written. */
   auditRequired?: boolean;
+  /**
+   * `--strict`: the recommended rules: --forbid-export, --one-purpose, --forbid-weak-hashes, --scratch-by-grant
+   * and --min-key-bits 2048.
+   */
+  strict?: boolean;
+  /** `--require-engine`: the engine that new named keys must use, and cannot leave. */
+  requireEngine?: string;
+  /** `--forbid-export`: let no named key's private half leave the server. */
+  forbidExport?: boolean;
+  /** `--one-purpose`: let a named key sign or decrypt, and not both. */
+  onePurpose?: boolean;
+  /**
+   * `--forbid-weak-hashes`: refuse signatures with MD5 or SHA-1, and the raw private operations that could make
+   * them.
+   */
+  forbidWeakHashes?: boolean;
+  /** `--scratch-by-grant`: allow scratch keys only with the "scratch" grant. */
+  scratchByGrant?: boolean;
   /** `--min-key-bits`: the smallest existing key to accept. By default, 1024. */
   minKeyBits?: number | string;
   /** `--min-generate-bits`: the smallest key to generate. By default, 2048. */

@@ -3,18 +3,22 @@
 import { LRUCache } from 'lru-cache';
 import { quote, rsaError } from '../../core/internal.js';
 import type { Principal } from '../access/principal.js';
-import type { KeyRecord, VersionInfo } from '../model/key-records.js';
+import type { Chain, KeyRecord, VersionInfo } from '../model/key-records.js';
 import { bytesOf } from '../model/key-records.js';
 import type { KeyRef, LoadedKey } from '../model/loaded-key.js';
+import { findChain } from '../store/chain-rows.js';
 import { findKey, findVersion, listVersions, primaryVersion } from '../store/key-rows.js';
 import type { Change, Reader, Store } from '../store/store.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { nameOf } from './policy.js';
+import { checkScratchAllowed, type ServerPolicy } from './server-policy.js';
 
 interface Entry {
   readonly record: KeyRecord;
   readonly versions: Map<number, Promise<LoadedKey | null> | LoadedKey>;
   live?: Promise<VersionInfo[]>;
+  /** By version. */
+  readonly chains: Map<number, Chain>;
   /** A handle that the store has just shown to be outdated, as one from before a restore is. */
   outdated?: { id: string; revision: number; until: number };
 }
@@ -57,23 +61,26 @@ async function readLiveVersions(reader: Reader, key: KeyRecord): Promise<Version
 }
 
 /** Counts what an entry holds now. Each version's numbers come with its key's ex_data, which they share. */
-function sizeOf({ record, versions, live }: Entry): number {
+function sizeOf({ record, versions, live, chains }: Entry): number {
   let bytes = ENTRY_BYTES + bytesOf({ exData: record.exData, secret: '' });
   for (const [name, value] of record.labels) bytes += name.length + value.length;
   for (const loaded of versions.values()) if (!(loaded instanceof Promise)) bytes += 2 * loaded.snapshot.secret.length;
+  for (const chain of chains.values()) for (const certificate of chain) bytes += certificate.length;
   return bytes + (live ? ENTRY_BYTES * Math.min(record.latestVersion, MAX_LIVE_VERSIONS) : 0);
 }
 
 export class KeyCache {
   readonly #store: Store;
   readonly #metrics: Metrics;
+  readonly #policy: ServerPolicy;
   readonly #entries = new LRUCache<string, Entry>({ max: MAX_KEYS, maxSize: MAX_BYTES, sizeCalculation: sizeOf });
   /** A change removes a load from here, which keeps what it read from being cached. */
   readonly #loading = new Map<string, Promise<Entry | null>>();
   /** Counts the changes that may forbid an operation. Whoever has waited for `load` compares it with before. */
   restrictions = 0;
 
-  constructor(store: Store, metrics: Metrics) {
+  constructor(store: Store, metrics: Metrics, policy: ServerPolicy) {
+    this.#policy = policy;
     this.#store = store;
     this.#metrics = metrics;
     store.onChange((change) => this.#onChange(change));
@@ -114,7 +121,8 @@ export class KeyCache {
       .read((reader) => (ref.name ? findKey(reader, 'name', ref.name) : findKey(reader, 'id', ref.id)))
       .then((record) => {
         // A named key is not found by its id alone: access to it is decided by its name.
-        const entry = record && slotOf(record) === slot ? { record, versions: new Map() } : undefined;
+        const entry =
+          record && slotOf(record) === slot ? { record, versions: new Map(), chains: new Map() } : undefined;
         const old = this.#entries.peek(slot);
         if (old && old.record.id === record?.id && old.record.revision === record.revision) return old;
         if (this.#loading.get(slot) === loading) this.#entries.set(slot, entry);
@@ -129,6 +137,8 @@ export class KeyCache {
 
   async #find(ref: KeyRef | null, principal: Principal | null): Promise<Entry> {
     if (!ref?.name && !ref?.id) throw rsaError('ERR_R_PASSED_INVALID_ARGUMENT', 'the request names no key');
+    // A scratch key is at hand only for a principal that has passed this.
+    if (!ref.name && principal) checkScratchAllowed(this.#policy, principal);
     let entry =
       ref.name || SCRATCH_ID.test(ref.id) ? (this.#entries.get(slotOf(ref)) ?? (await this.#read(ref))) : null;
     // The first read may be one that began before the caller's change.
@@ -191,6 +201,21 @@ export class KeyCache {
     if (loaded) return loaded;
     if (!ref?.version) throw rsaError('RSAD_R_KEY_NOT_FOUND', `${nameOf(entry.record)} was just destroyed`);
     throw rsaError('RSAD_R_VERSION_NOT_FOUND', `${nameOf(entry.record)} has no version ${version}`);
+  }
+
+  /** The certificate chain of a version that `load` or `liveVersions` gave. Empty if it has none. */
+  async chainOf(record: KeyRecord, { version, certificate }: VersionInfo): Promise<Chain> {
+    if (!certificate) return [];
+    const entry = this.#entries.peek(slotOf(record));
+    const current = entry?.record === record ? entry : undefined;
+    const known = current?.chains.get(version);
+    if (known) return known;
+    const chain = await this.#store.read((reader) => findChain(reader, record.id, version));
+    if (current && current.chains.size < MAX_LIVE_VERSIONS) {
+      current.chains.set(version, chain);
+      this.#remeasure(current);
+    }
+    return chain;
   }
 
   /** A key with its newest versions that are not retired, and always its primary. */

@@ -82,14 +82,14 @@ export async function editKey(
   return record;
 }
 
-/** Stores new numbers for some of a key's versions, which keep their age and state. */
+/** Stores new numbers for some of a key's versions, which keep their age, state and certificates. */
 async function saveNumbers(writer: Writer, key: KeyRecord, secrets: Map<number, string>): Promise<void> {
   for (const [version, secret] of secrets) {
     const { info, object } = newVersion(version, { secret, flags: key.flags, method: key.method });
     const old = await findVersion(writer, key.id, version);
     if (old?.secret !== secret) writer.erases = true;
-    const { createdAt, retired, requestId } = old?.info ?? info;
-    await saveVersion(writer, key, { secret, object, info: { ...info, createdAt, retired, requestId } });
+    const { createdAt, retired, requestId, certificate } = old?.info ?? info;
+    await saveVersion(writer, key, { secret, object, info: { ...info, createdAt, retired, requestId, certificate } });
   }
 }
 

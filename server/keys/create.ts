@@ -1,7 +1,8 @@
 // Named keys come into being here, by generation, import or adoption.
 
 import { randomUUID } from 'node:crypto';
-import { checkKeyFileSize, invalid, quote, rsaError } from '../../core/internal.js';
+import { invalid, quote, rsaError } from '../../core/internal.js';
+import type { Algorithm } from '../../proto/algorithms.js';
 import type { KeySettings__Output } from '../../proto/generated/messages.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Usage } from '../../proto/values.js';
@@ -15,9 +16,20 @@ import { keepObjects, reviveObject } from '../store/object-rows.js';
 import type { Reader } from '../store/store.js';
 import { discardKey, withDeviceCleanUp } from './devices.js';
 import { generateKey, readKey } from './hsm-usages.js';
+import { type KeyFileFields, keyFileOf } from './key-files.js';
 import { dueAt } from './policy.js';
-import { checkLabels, checkRotationPeriod, readUsages, scheduleFromNow } from './requested-policy.js';
+import {
+  checkLabels,
+  checkRotationPeriod,
+  checkSomethingIsLeft,
+  checkVersionNumber,
+  readAlgorithms,
+  readUsages,
+  scheduleFromNow,
+  usagesFor,
+} from './requested-policy.js';
 import { makeOrResume } from './resumable.js';
+import { checkNewKey, type ServerPolicy } from './server-policy.js';
 import type { KeyServices } from './services.js';
 
 type CreateServices = Pick<KeyServices, 'settings' | 'store' | 'locks' | 'pool' | 'methods'>;
@@ -26,6 +38,8 @@ interface NewKeyRequest {
   name: string;
   settings: KeySettings__Output | null;
   requestId: string;
+  /** The number of its first version. By default, 1. */
+  version?: number;
 }
 
 /** What a new key is made for. `request` is its scoped request id. */
@@ -46,13 +60,28 @@ export function scopedRequestId(
   return requestId ? store.sealer.mac(['request', caller.principal.record.id, action, requestId]) : null;
 }
 
-function policyOf(settings: KeySettings__Output | null, now: number): Partial<KeyRecord> & Pick<KeyRecord, 'usages'> {
+function defaultUsages({ onePurpose }: ServerPolicy, algorithms: Algorithm[]): Usage[] {
+  if (algorithms.length > 0) return usagesFor(algorithms);
+  return onePurpose ? ['sign'] : ['sign', 'decrypt'];
+}
+
+function policyOf(
+  services: CreateServices,
+  settings: KeySettings__Output | null,
+): Partial<KeyRecord> & Pick<KeyRecord, 'usages'> {
+  const algorithms = readAlgorithms(settings?.algorithms ?? []);
+  const usages = settings?.usages?.length ? readUsages(settings.usages) : defaultUsages(services.settings, algorithms);
+  const exportable = settings?.exportable ?? false;
+  if (algorithms.length > 0) checkSomethingIsLeft(algorithms, usages);
+  checkNewKey(services.settings, { usages, exportable });
   return {
-    usages: settings?.usages?.length ? readUsages(settings.usages) : ['sign', 'decrypt'],
-    exportable: settings?.exportable ?? false,
+    usages,
+    exportable,
+    algorithms: algorithms.length > 0 ? algorithms : undefined,
+    olderVersionsSign: settings?.olderVersionsSign || undefined,
     labels: checkLabels(Object.entries(settings?.labels ?? {})),
     jwks: settings?.jwks ?? false,
-    rotation: scheduleFromNow(settings?.rotationPeriodSeconds ?? 0, now),
+    rotation: scheduleFromNow(settings?.rotationPeriodSeconds ?? 0, services.store.clock.now()),
   };
 }
 
@@ -60,13 +89,13 @@ async function addKey(
   services: CreateServices,
   caller: Caller,
   action: string,
-  { name, settings, requestId }: NewKeyRequest,
+  { name, settings, requestId, version: asked }: NewKeyRequest,
   make: (order: Order) => Promise<AcceptedKey>,
 ): Promise<KeyRecord> {
-  const policy = policyOf(settings, services.store.clock.now());
+  const policy = policyOf(services, settings);
   if (policy.rotation) checkRotationPeriod(services.settings, caller, name, policy.rotation.periodSeconds);
   const request = scopedRequestId(services, caller, action, requestId);
-  const choice = await services.methods.choose(caller, settings ?? {});
+  const choice = await services.methods.choose(caller, settings ?? {}, services.settings.requireEngine);
 
   /** The key that an earlier copy of this request made. */
   const earlier = async (reader: Reader): Promise<KeyRecord | null> => {
@@ -84,8 +113,10 @@ async function addKey(
     const repeated = (await services.store.read(earlier)) && (await writeInTurn(services, caller, earlier));
     if (repeated) return repeated;
     const dump = await make({ choice, usages: policy.usages, request });
-    const record = newRecord(randomUUID(), dump, { name, ...policy });
-    const version = newVersion(1, dump, request);
+    const first = asked || 1;
+    const numbering = { primaryVersion: first, latestVersion: first, skippedVersions: first - 1 };
+    const record = newRecord(randomUUID(), dump, { name, ...policy, ...numbering });
+    const version = newVersion(first, dump, request);
     if (version.object && record.exportable)
       throw rsaError('RSAD_R_KEY_NOT_EXPORTABLE', 'a key in a device cannot be made exportable');
     if (record.rotation && !version.info.hasPrivateKey)
@@ -98,18 +129,20 @@ async function addKey(
       if (adopted) await reviveObject(writer, adopted.reference);
       await saveVersion(writer, record, version);
       if (adopted) await keepObjects(writer, record.id);
-      const { usages, exportable, jwks, method, engine } = record;
+      const { usages, algorithms, olderVersionsSign, exportable, jwks, method, engine } = record;
       const details = {
         bits: version.info.bits,
         fingerprint: version.info.fingerprint,
         usages,
+        algorithms,
+        olderVersionsSign,
         exportable,
         jwks,
         method,
         engine,
         allowedWeakness: dump.weakness,
       };
-      writer.events.push({ principal: caller.principal.record.name, action, key: name, version: 1, details });
+      writer.events.push({ principal: caller.principal.record.name, action, key: name, version: first, details });
       return record;
     });
   });
@@ -135,24 +168,33 @@ export function createKey(
   );
 }
 
+/** Reads and checks the file of a named key or version, and hands it to its method's device. */
+export async function importedKey(
+  services: CreateServices,
+  caller: Caller,
+  file: KeyFileFields & { name: string; allowWeak: boolean },
+  order: Order,
+): Promise<AcceptedKey> {
+  const { name, passphrase, allowWeak } = file;
+  const data = await keyFileOf(services, caller, file);
+  const input = { data, passphrase, encoding: 0, named: true, allowWeak, minBits: services.settings.minKeyBits };
+  return makeOrResume(services, caller, {
+    request: order.request,
+    inputs: [name, order, data, passphrase, allowWeak],
+    start: (onBehalf) => readKey(services, onBehalf, { choice: order.choice, ...input }, order.usages),
+    discard: (key) => discardKey(services, key),
+  });
+}
+
 export function importKey(
   services: CreateServices,
   caller: Caller,
   request: ReceivedRequest<'ImportKey'>,
 ): Promise<KeyRecord> {
-  const { data, passphrase, allowWeak } = request;
-  if (allowWeak) caller.principal.requireAdmin('allowing a weak key');
-  checkKeyFileSize(data);
-  const input = { data, passphrase, encoding: 0, named: true, allowWeak, minBits: services.settings.minKeyBits };
+  if (request.allowWeak) caller.principal.requireAdmin('allowing a weak key');
+  checkVersionNumber(request.version);
   return withDeviceCleanUp(services, (made) =>
-    addKey(services, caller, 'ImportKey', request, (order) =>
-      makeOrResume(services, caller, {
-        request: order.request,
-        inputs: [request.name, order, data, passphrase, allowWeak],
-        start: (onBehalf) => readKey(services, onBehalf, { choice: order.choice, ...input }, order.usages),
-        discard: (key) => discardKey(services, key),
-      }).then(made),
-    ),
+    addKey(services, caller, 'ImportKey', request, (order) => importedKey(services, caller, request, order).then(made)),
   );
 }
 
@@ -163,8 +205,8 @@ export function adoptKey(
   request: ReceivedRequest<'AdoptKey'>,
 ): Promise<KeyRecord> {
   const { uri, settings, allowWeak } = request;
-  const chosen =
-    settings?.method || settings?.engine ? settings : { ...(settings as KeySettings__Output), engine: 'pkcs11' };
+  const isChosen = settings?.method || settings?.engine || services.settings.requireEngine;
+  const chosen = isChosen ? settings : { ...(settings as KeySettings__Output), engine: 'pkcs11' };
   const minBits = services.settings.minKeyBits;
   return addKey(services, caller, 'AdoptKey', { ...request, settings: chosen }, (order) =>
     makeOrResume(services, caller, {

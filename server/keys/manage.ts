@@ -1,6 +1,7 @@
 // Changes to a named key's state and policy.
 
 import { rsaError } from '../../core/internal.js';
+import { ALGORITHMS } from '../../proto/algorithms.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import { durationInWords } from '../config/words.js';
@@ -8,8 +9,15 @@ import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 import { refTo } from './cache.js';
 import { type ChangeServices, type Edit, editKey } from './changes.js';
 import { checkEnabled, nameOf } from './policy.js';
-import { checkLabels, checkRotationPeriod, readUsages, scheduleFromNow } from './requested-policy.js';
-import { activationTime } from './rotation.js';
+import {
+  checkLabels,
+  checkRotationPeriod,
+  checkSomethingIsLeft,
+  readAlgorithms,
+  readUsages,
+  scheduleFromNow,
+} from './requested-policy.js';
+import { activationTime } from './versions.js';
 
 async function edit(
   services: ChangeServices,
@@ -23,7 +31,7 @@ async function edit(
 
 /** A staged version was not published while its key was out of use, so its wait starts again. */
 function restaged(services: ChangeServices, { staged }: KeyRecord): KeyRecord['staged'] {
-  return staged && { ...staged, activateAt: activationTime(services) };
+  return staged?.activateAt ? { ...staged, activateAt: activationTime(services) } : staged;
 }
 
 export async function disableKey(services: ChangeServices, caller: Caller, name: string): Promise<KeyRecord> {
@@ -68,12 +76,22 @@ export function restoreKey(services: ChangeServices, caller: Caller, name: strin
   );
 }
 
+function checkNarrows<T extends string>(key: KeyRecord, what: string, kept: T[], before: readonly T[]): void {
+  const added = kept.find((item) => !before.includes(item));
+  if (added)
+    throw rsaError(
+      'RSAD_R_CHANGE_NOT_ALLOWED',
+      `${what} can be withdrawn but not added, and ${nameOf(key)} lacks "${added}"`,
+    );
+}
+
 export function updateKey(
   services: ChangeServices,
   caller: Caller,
   request: ReceivedRequest<'UpdateKey'>,
 ): Promise<KeyRecord> {
-  const { name, setLabels, removeLabels, jwks, rotationPeriodSeconds, exportable } = request;
+  const { name, setLabels, removeLabels, jwks, rotationPeriodSeconds, exportable, olderVersionsSign } = request;
+  const algorithms = readAlgorithms(request.algorithms);
   const usages = readUsages(request.usages);
   if (rotationPeriodSeconds) checkRotationPeriod(services.settings, caller, name, rotationPeriodSeconds.value);
   return edit(services, caller, name, (key, primary) => {
@@ -95,15 +113,17 @@ export function updateKey(
       changes.exportable = exportable.value;
     }
     if (usages.length > 0) {
-      const added = usages.find((usage) => !key.usages.includes(usage));
-      if (added)
-        throw rsaError(
-          'RSAD_R_CHANGE_NOT_ALLOWED',
-          `usages can be withdrawn but not added, and ${nameOf(key)} lacks "${added}"`,
-        );
+      checkNarrows(key, 'usages', usages, key.usages);
       changes.usages = usages;
     }
+    if (algorithms.length > 0) {
+      checkNarrows(key, 'algorithms', algorithms, key.algorithms ?? ALGORITHMS);
+      checkSomethingIsLeft(algorithms, changes.usages ?? key.usages);
+      changes.algorithms = algorithms;
+    }
+    if (olderVersionsSign) changes.olderVersionsSign = olderVersionsSign.value;
+    const restricts = 'usages' in changes || 'algorithms' in changes || changes.olderVersionsSign === false;
     if (Object.keys(changes).length === 0) return null;
-    return { changes, event: { action: 'UpdateKey', details: changes }, restricts: 'usages' in changes };
+    return { changes, event: { action: 'UpdateKey', details: changes }, restricts };
   });
 }

@@ -6,6 +6,7 @@ import { writeUnlessRevoked } from '../access/writes.js';
 import type { Catalog, Choice, Defaults, EngineInfo, MethodInfo } from '../pool/protocol.js';
 import { DEFAULTS, readSealedMeta, writeSealedMeta } from '../store/meta-rows.js';
 import type { Reader, Store } from '../store/store.js';
+import { forbid } from './server-policy.js';
 
 export class MethodCatalog {
   readonly catalog: Catalog;
@@ -79,9 +80,21 @@ export class MethodCatalog {
     });
   }
 
-  /** Checks a caller's choice. A plugin may front hardware or other people's keys, so choosing one needs a grant. */
-  async choose(caller: Caller, { method = '', engine = '' }: { method?: string; engine?: string }): Promise<Choice> {
+  /**
+   * Checks a caller's choice. A plugin may front hardware or other people's keys, so choosing one needs a grant. Where
+   * an engine is `required`, that is the default, needs no grant, and is the only choice.
+   */
+  async choose(
+    caller: Caller,
+    { method = '', engine = '' }: { method?: string; engine?: string },
+    required: string | null = null,
+  ): Promise<Choice> {
     if (method && engine) invalid('method and engine', 'given one at a time');
+    if (required !== null) {
+      const isOther = (engine && engine !== required) || (method && method !== this.engine(required).method?.name);
+      if (isOther) forbid('requireEngine', `a named key must use the engine ${quote(required)}`);
+      return { engine: required };
+    }
     if (!method && !engine) return { defaults: await this.defaults() };
     if (method !== this.builtIn.name && engine !== 'openssl') caller.principal.require('method', method || engine);
     return method ? { method: this.method(method).name } : { engine: this.engine(engine).id };

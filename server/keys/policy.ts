@@ -39,13 +39,23 @@ export function checkUsage(key: KeyRecord, usage: Usage): void {
   }
 }
 
-export function checkPrimary(key: KeyRecord, { version }: VersionInfo): void {
-  if (version !== key.primaryVersion) {
-    throw rsaError(
-      'RSAD_R_VERSION_NOT_PRIMARY',
-      `only version ${key.primaryVersion} of ${nameOf(key)} signs and encrypts, not ${version}`,
-    );
-  }
+/** What a version is asked to make: a ciphertext, a signature, or a signature that asks for or states its own key. */
+export type Product = 'ciphertext' | 'signature' | 'certificate';
+
+function mayMake(key: KeyRecord, version: number, product: Product): boolean {
+  if (version === key.primaryVersion) return true;
+  if (version === key.staged?.version) return product === 'certificate';
+  return product !== 'ciphertext' && version < key.primaryVersion && key.olderVersionsSign === true;
+}
+
+/** Refuses a version that may not make new data. */
+export function checkMayMake(key: KeyRecord, { version }: VersionInfo, product: Product): void {
+  if (mayMake(key, version, product)) return;
+  const verbs = key.olderVersionsSign && version < key.primaryVersion ? 'encrypts' : 'signs and encrypts';
+  throw rsaError(
+    'RSAD_R_VERSION_NOT_PRIMARY',
+    `only version ${key.primaryVersion} of ${nameOf(key)} ${verbs}, not ${version}`,
+  );
 }
 
 export function mayExport(key: KeyRecord, info: VersionInfo): boolean {
@@ -67,5 +77,5 @@ export function checkScratch(key: KeyRecord): void {
 export function dueAt(key: KeyRecord): number | null {
   if (key.deleteAt !== null) return key.deleteAt;
   if (key.disabled) return null;
-  return key.staged?.activateAt ?? key.rotation?.nextAt ?? null;
+  return key.staged ? key.staged.activateAt : (key.rotation?.nextAt ?? null);
 }

@@ -1,6 +1,7 @@
 // Checks the policy that a caller asks for on a named key.
 
-import { invalid } from '../../core/internal.js';
+import { invalid, quote } from '../../core/internal.js';
+import { ALGORITHMS, type Algorithm, SIGNATURE_ALGORITHMS } from '../../proto/algorithms.js';
 import { USAGES, type Usage } from '../../proto/values.js';
 import type { Caller } from '../access/principal.js';
 import type { Settings } from '../config/settings.js';
@@ -10,10 +11,39 @@ import { checkName } from '../model/names.js';
 
 const MAX_LABELS = 32;
 const MAX_LABEL_LENGTH = 256;
+/** Leaves room for any number of rotations after it. */
+const MAX_CHOSEN_VERSION = 1_000_000;
 
 export function readUsages(values: readonly number[]): Usage[] {
   const usages = values.map((value) => USAGES[value - 1] ?? invalid('each usage', `one of ${USAGES.join(', ')}`));
   return USAGES.filter((usage) => usages.includes(usage));
+}
+
+/** In the usual order, and each once. */
+export function readAlgorithms(names: readonly string[]): Algorithm[] {
+  const unknown = names.find((name) => !ALGORITHMS.includes(name as Algorithm));
+  if (unknown !== undefined) invalid(`the algorithm ${quote(unknown)}`, `one of ${ALGORITHMS.join(', ')}`);
+  return ALGORITHMS.filter((algorithm) => names.includes(algorithm));
+}
+
+/** The usages that a key needs to run all these algorithms. */
+export function usagesFor(algorithms: readonly Algorithm[]): Usage[] {
+  const usageOf = (algorithm: Algorithm): Usage => {
+    if (SIGNATURE_ALGORITHMS.has(algorithm)) return 'sign';
+    return algorithm === 'RSA1_5' ? 'decrypt-pkcs1' : 'decrypt';
+  };
+  return USAGES.filter((usage) => algorithms.some((algorithm) => usageOf(algorithm) === usage));
+}
+
+/** Neither list can widen again, so a key that they left with nothing to do would stay so. */
+export function checkSomethingIsLeft(algorithms: readonly Algorithm[], usages: readonly Usage[]): void {
+  if (!usagesFor(algorithms).some((usage) => usages.includes(usage)))
+    invalid('algorithms', `ones that the key's usages allow, which are ${usages.join(', ')}`);
+}
+
+/** For the number that an import asks for, or 0. */
+export function checkVersionNumber(version: number): void {
+  if (version > MAX_CHOSEN_VERSION) invalid('version', `at most ${MAX_CHOSEN_VERSION}`);
 }
 
 export function checkLabels(labels: Iterable<[string, string]>): [string, string][] {

@@ -1,54 +1,137 @@
-import { quote, rsaError } from '../../core/internal.js';
+// A named key gets its next version here, by generation or import.
+import { invalid, quote, rsaError } from '../../core/internal.js';
+import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import { type KeyRecord, newVersion, type VersionInfo } from '../model/key-records.js';
-import type { KeyDump } from '../model/loaded-key.js';
-import { findVersion, hasRequest, saveVersion } from '../store/key-rows.js';
+import { checkGeneratedSize } from '../model/key-sizes.js';
+import type { LoadedKey } from '../model/loaded-key.js';
+import type { AcceptedKey } from '../pool/protocol.js';
+import { allVersions, hasRequest, saveVersion } from '../store/key-rows.js';
+import type { Reader } from '../store/store.js';
 import { refTo } from './cache.js';
 import { editKey } from './changes.js';
-import { scopedRequestId } from './create.js';
+import { importedKey, scopedRequestId } from './create.js';
 import { discardKey, withDeviceCleanUp } from './devices.js';
 import { withUsages } from './hsm-usages.js';
 import { checkEnabled, nameOf } from './policy.js';
-import { scheduleFromNow } from './requested-policy.js';
+import { checkVersionNumber, scheduleFromNow } from './requested-policy.js';
 import { makeOrResume } from './resumable.js';
+import { checkMayGrow } from './server-policy.js';
 import type { KeyServices } from './services.js';
+import { activationTime } from './versions.js';
 
-/** For every replica to learn of a version, and for a response that is on its way. */
-const PUBLICATION_MARGIN_MS = 2000;
-
-/** When every verifier that may have cached a JWKS without a new version will have dropped it. */
-export function activationTime({ settings, store }: Pick<KeyServices, 'settings' | 'store'>): number {
-  return store.clock.now() + Math.ceil(settings.jwksMaxAge * 1000) + PUBLICATION_MARGIN_MS;
-}
-
-export interface Rotation {
+/** Which key gets a version, and when that becomes primary. */
+interface NextVersion {
   name: string;
-  staged: boolean;
   requestId: string;
+  staged: boolean;
+  /** It is staged, and its wait starts only once it has a certificate chain. */
+  untilCertified?: boolean;
+  /** By default, the next number. */
+  version?: number;
   /** For a scheduled rotation, the time that it was due. It happens only if that is still the key's next. */
   scheduledFor?: number;
 }
 
-export function rotateKey(
+/** A rotation. Without `bits`, the size stays. */
+export interface Rotation extends NextVersion {
+  bits?: number;
+}
+
+function stateWith(
+  services: KeyServices,
+  version: number,
+  { staged, untilCertified }: NextVersion,
+): Partial<KeyRecord> {
+  if (untilCertified) return { staged: { version, activateAt: null } };
+  if (staged) return { staged: { version, activateAt: activationTime(services) } };
+  return { staged: null, primaryVersion: version };
+}
+
+/** Refuses a version that would be in the wrong method's device, or in none. */
+function checkSameDevice({ methods }: KeyServices, key: KeyRecord, { method }: AcceptedKey): void {
+  if (method !== key.method && (methods.stores(method) || methods.stores(key.method)))
+    throw rsaError('RSAD_R_CONFLICT', `${nameOf(key)} changed its method during the rotation; try again`);
+}
+
+function addVersion(
   services: KeyServices,
   caller: Caller,
-  { name, staged, requestId, scheduledFor }: Rotation,
+  action: 'RotateKey' | 'ImportKeyVersion',
+  next: NextVersion,
+  make: (primary: LoadedKey, request: string | null) => Promise<AcceptedKey>,
 ): Promise<KeyRecord> {
-  const request = scopedRequestId(services, caller, 'RotateKey', requestId);
-  const rotate = async (made: (dump: KeyDump) => KeyDump): Promise<KeyRecord> => {
-    const { record, info, snapshot } = await services.keys.load(refTo(name), caller.principal);
+  const { store, settings } = services;
+  const request = scopedRequestId(services, caller, action, next.requestId);
+  const isRepeat = async (reader: Reader, id: string): Promise<boolean> =>
+    request !== null && hasRequest(reader, id, request);
+  const checkKey = (key: KeyRecord): void => {
+    checkEnabled(key);
+    checkMayGrow(settings, key);
+    if (next.version && next.version <= key.latestVersion)
+      invalid('version', `above ${key.latestVersion}, the latest of ${nameOf(key)}`);
+  };
+
+  const add = async (made: (dump: AcceptedKey) => AcceptedKey): Promise<KeyRecord> => {
+    const primary = await services.keys.load(refTo(next.name), caller.principal);
+    const { record } = primary;
     // Not the cached record: the first copy of the request may have gone to another replica.
-    if (request && (await services.store.read((reader) => hasRequest(reader, record.id, request))))
-      return editKey(services, caller, record, () => null);
-    checkEnabled(record);
+    if (await store.read((reader) => isRepeat(reader, record.id))) return editKey(services, caller, record, () => null);
+    checkKey(record);
+    const dump = made(await make(primary, request));
+    if (action === 'ImportKeyVersion')
+      await store.read((reader) => checkFitsKey(reader, primary, newVersion(0, dump, request).info));
+
+    return editKey(services, caller, record, async (current, writer) => {
+      if (await isRepeat(writer, current.id)) return null;
+      if (next.scheduledFor !== undefined && current.rotation?.nextAt !== next.scheduledFor) return null;
+      checkKey(current);
+      checkSameDevice(services, current, dump);
+      const version = next.version || current.latestVersion + 1;
+      const added = newVersion(version, dump, request);
+      await saveVersion(writer, current, added);
+      const changes = {
+        ...stateWith(services, version, next),
+        latestVersion: version,
+        skippedVersions: (current.skippedVersions ?? 0) + version - current.latestVersion - 1,
+        rotation: scheduleFromNow(current.rotation?.periodSeconds ?? 0, store.clock.now()),
+      };
+      const { fingerprint, bits } = added.info;
+      const staged = changes.staged !== null;
+      const details = { fingerprint, staged, bits, allowedWeakness: dump.weakness };
+      // Unless it is staged, queued signatures go to the new primary.
+      return { changes, event: { action, version, details }, restricts: !staged };
+    });
+  };
+  return services.locks.run(`name ${next.name}`, () => withDeviceCleanUp(services, add));
+}
+
+/** Refuses an import that is not a new key of the same kind as the others. */
+async function checkFitsKey(reader: Reader, primary: LoadedKey, imported: VersionInfo): Promise<void> {
+  const name = nameOf(primary.record);
+  if (primary.info.hasPrivateKey && !imported.hasPrivateKey)
+    throw rsaError('RSA_R_MISSING_PRIVATE_KEY', `the file holds only a public key, and ${name} is a private key`);
+  if (!primary.info.hasPrivateKey && imported.hasPrivateKey)
+    throw rsaError('RSAD_R_CHANGE_NOT_ALLOWED', `${name} is a public key, so give only the new version's public half`);
+  for await (const { version, jwk, requestId } of allVersions(reader, primary.record.id)) {
+    const isThisRequest = imported.requestId !== null && requestId === imported.requestId;
+    if (jwk?.n === imported.jwk?.n && !isThisRequest)
+      throw rsaError('RSAD_R_KEY_EXISTS', `this key is already version ${version} of ${name}`);
+  }
+}
+
+/** Generates the next version. */
+export function rotateKey(services: KeyServices, caller: Caller, rotation: Rotation): Promise<KeyRecord> {
+  const { minGenerateBits, maxGenerateBits } = services.settings;
+  if (rotation.bits) checkGeneratedSize(rotation.bits, services.settings);
+  return addVersion(services, caller, 'RotateKey', rotation, ({ record, info, snapshot }, request) => {
     if (!info.hasPrivateKey)
-      throw rsaError('RSA_R_MISSING_PRIVATE_KEY', `${quote(name)} is a public key, so it cannot be rotated`);
-    const { minGenerateBits, maxGenerateBits } = services.settings;
+      throw rsaError('RSA_R_MISSING_PRIVATE_KEY', `${quote(rotation.name)} is a public key, so it cannot be rotated`);
     // An imported key may be of a size that this server does not generate.
-    const bits = Math.min(Math.max(info.bits, minGenerateBits), maxGenerateBits);
+    const bits = rotation.bits || Math.min(Math.max(info.bits, minGenerateBits), maxGenerateBits);
     const primes = info.primes > 2 && bits >= info.bits ? info.primes : null;
     const { method, usages } = record;
-    const dump = await makeOrResume(services, caller, {
+    return makeOrResume(services, caller, {
       request,
       inputs: [record.id, record.stamp, usages, bits, primes],
       start: (onBehalf) =>
@@ -56,72 +139,19 @@ export function rotateKey(
           services.pool.run(onBehalf, 'generate', { start: { successorOf }, bits, primes, e: null }),
         ),
       discard: (key) => discardKey(services, key),
-    }).then(made);
-
-    return editKey(services, caller, record, async (current, writer) => {
-      if (request && (await hasRequest(writer, current.id, request))) return null;
-      if (scheduledFor !== undefined && current.rotation?.nextAt !== scheduledFor) return null;
-      checkEnabled(current);
-      // The new version would be in the wrong method's device, or in none.
-      if (
-        dump.method !== current.method &&
-        [dump.method, current.method].some((method) => services.methods.stores(method))
-      ) {
-        throw rsaError('RSAD_R_CONFLICT', `${quote(name)} changed its method during the rotation; try again`);
-      }
-      const version = current.latestVersion + 1;
-      const added = newVersion(version, dump, request);
-      await saveVersion(writer, current, added);
-      return {
-        changes: {
-          latestVersion: version,
-          rotation: scheduleFromNow(current.rotation?.periodSeconds ?? 0, services.store.clock.now()),
-          ...(staged
-            ? { staged: { version, activateAt: activationTime(services) } }
-            : { staged: null, primaryVersion: version }),
-        },
-        event: { action: 'RotateKey', version, details: { fingerprint: added.info.fingerprint, staged } },
-        // Queued signatures go to the new primary.
-        restricts: !staged,
-      };
     });
-  };
-  return services.locks.run(`name ${name}`, () => withDeviceCleanUp(services, rotate));
-}
-
-export function activateStaged(services: KeyServices, caller: Caller, key: KeyRecord): Promise<KeyRecord> {
-  return editKey(services, caller, key, ({ staged }) => {
-    if (!staged || staged.activateAt > services.store.clock.agreed()) return null;
-    return {
-      changes: { primaryVersion: staged.version, staged: null },
-      event: { action: 'ActivateKeyVersion', version: staged.version },
-      restricts: true,
-    };
   });
 }
 
-export async function setRetired(
+/** Stores a key file as the next version, on the key's own method. */
+export function importKeyVersion(
   services: KeyServices,
   caller: Caller,
-  name: string,
-  version: number,
-  retired: boolean,
-): Promise<[KeyRecord, VersionInfo]> {
-  let info: VersionInfo | undefined;
-  const { record } = await services.keys.load(refTo(name), caller.principal);
-  const changed = await editKey(services, caller, record, async (current, writer) => {
-    const found = version <= current.latestVersion ? await findVersion(writer, current.id, version) : null;
-    if (!found) throw rsaError('RSAD_R_VERSION_NOT_FOUND', `${nameOf(current)} has no version ${version}`);
-    if (version === current.primaryVersion || version === current.staged?.version) {
-      throw rsaError(
-        'RSAD_R_CHANGE_NOT_ALLOWED',
-        `version ${version} of ${nameOf(current)} is primary or staged; rotate the key first`,
-      );
-    }
-    info = { ...found.info, retired };
-    if (found.info.retired === retired) return null;
-    await saveVersion(writer, current, { ...found, info });
-    return { changes: {}, event: { action: 'RetireKeyVersion', version, details: { retired } }, restricts: retired };
-  });
-  return [changed, info as VersionInfo];
+  file: ReceivedRequest<'ImportKeyVersion'>,
+): Promise<KeyRecord> {
+  if (file.allowWeak) caller.principal.requireAdmin('allowing a weak key');
+  checkVersionNumber(file.version);
+  return addVersion(services, caller, 'ImportKeyVersion', file, ({ record: { method, engine, usages } }, request) =>
+    importedKey(services, caller, file, { choice: engine === null ? { method } : { engine }, usages, request }),
+  );
 }

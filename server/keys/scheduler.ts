@@ -9,16 +9,23 @@ import type { Follower } from '../store/follower.js';
 import { claimKey, deleteKey, findKey } from '../store/key-rows.js';
 import { nextScratchKeyDue, putOffScratchKeys } from '../store/lease-rows.js';
 import { nullIfDamaged } from '../store/store.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import { CertificateExpiries } from './certificate-expiries.js';
 import { leaseEnd } from './changes.js';
 import { collectScratchKeys } from './collect-scratch.js';
 import { removeAbandoned } from './devices.js';
 import { dueAt } from './policy.js';
-import { activateStaged, rotateKey } from './rotation.js';
+import { rotateKey } from './rotation.js';
 import type { KeyServices } from './services.js';
 import { checkEverything, readAllKeys } from './survey.js';
 import { Timetable } from './timetable.js';
+import { activateStaged } from './versions.js';
 
-type SchedulerServices = KeyServices & { readonly log: Logger; readonly follower: Follower | null };
+type SchedulerServices = KeyServices & {
+  readonly log: Logger;
+  readonly follower: Follower | null;
+  readonly metrics: Metrics;
+};
 
 /** After this long, a key whose work failed, or whose replica died, falls due again. */
 const CLAIM_MS = 30_000;
@@ -41,12 +48,14 @@ export class Scheduler {
   #owesGrace = true;
   #removing = false;
   readonly #timetable: Timetable;
+  readonly #expiries: CertificateExpiries;
   #surveyAt = 0;
   #surveying = false;
 
   constructor(services: SchedulerServices) {
     this.#services = services;
     this.#timetable = new Timetable(services.store);
+    this.#expiries = new CertificateExpiries(services.store, services.metrics);
     const record = { id: SERVER, name: SERVER, allow: ['admin'], certificate: null, createdAt: 0, expiresAt: null };
     this.#caller = {
       principal: new Principal(record, 1),
@@ -110,6 +119,7 @@ export class Scheduler {
       await store.write((writer) => collectScratchKeys(writer, this.#now(), leaseEnd(this.#services)));
     await this.#timetable.refresh();
     for (const id of this.#timetable.look().due) if (!this.#stopped) await this.#tend(id);
+    await this.#expiries.refresh();
     const { due, next } = this.#timetable.look();
     this.#wakeIn(
       due.length > 0
@@ -123,7 +133,11 @@ export class Scheduler {
     this.#surveying = true;
     this.#surveyAt = performance.now() + SURVEY_MS;
     try {
-      await readAllKeys(this.#services, this.#timetable, () => this.#stopped);
+      const notice = (key: KeyRecord): void => {
+        this.#timetable.notice(key);
+        this.#expiries.notice(key);
+      };
+      await readAllKeys(this.#services, notice, () => this.#stopped);
       this.#wakeIn(0);
       if (!this.#stopped) await checkEverything(this.#services.store);
     } catch (error) {

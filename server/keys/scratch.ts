@@ -11,6 +11,7 @@ import { countScratchKeys, deleteKey, insertKey, saveVersion, updateKey } from '
 import { renewLeases } from '../store/lease-rows.js';
 import { SCRATCH_ID } from './cache.js';
 import { checkScratchBytes, currentKey, leaseEnd } from './changes.js';
+import { checkScratchAllowed } from './server-policy.js';
 import type { KeyServices } from './services.js';
 
 type ScratchServices = Pick<KeyServices, 'settings' | 'store' | 'locks' | 'keys'>;
@@ -19,11 +20,14 @@ function leaseSeconds({ settings }: ScratchServices): number {
   return Math.floor(settings.scratchLease);
 }
 
-export async function storeScratchKey(
+/** Stores what `make` gives as a scratch key of the caller's. */
+export async function addScratchKey(
   services: ScratchServices,
   caller: Caller,
-  dump: KeyDump,
+  make: () => Promise<KeyDump>,
 ): Promise<{ key: KeyRef; leaseSeconds: number }> {
+  checkScratchAllowed(services.settings, caller.principal);
+  const dump = await make();
   const owner = caller.principal.record.id;
   const record = newRecord(randomUUID(), dump, { owner, extraBytes: extraBytesOf(dump) });
   const { scratchQuota } = services.settings;
@@ -70,6 +74,7 @@ export async function renewScratchKeys(
   ids: string[],
 ): Promise<{ leaseSeconds: number }> {
   if (ids.length > MAX_LEASES_PER_CALL) invalid('ids', `at most ${MAX_LEASES_PER_CALL}`);
+  if (ids.length > 0) checkScratchAllowed(services.settings, caller.principal);
   const wellFormed = ids.filter((id) => SCRATCH_ID.test(id));
   if (wellFormed.length > 0)
     await writeInTurn(services, caller, (writer) =>

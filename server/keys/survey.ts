@@ -7,7 +7,6 @@ import type { Tables } from '../store/schema.js';
 import type { Store } from '../store/store.js';
 import { leaseEnd } from './changes.js';
 import type { KeyServices } from './services.js';
-import type { Timetable } from './timetable.js';
 
 /** Sets right the plain columns by which a scratch key is collected, and counted toward its quota. */
 async function mendScratchHints(store: Store, key: KeyRecord, row: Tables['keys'], latest: number): Promise<void> {
@@ -23,17 +22,17 @@ async function mendScratchHints(store: Store, key: KeyRecord, row: Tables['keys'
   });
 }
 
-/** Fills the timetable, and mends the hints of scratch keys. It stops early once `stopped` says so. */
+/** Shows each named key to `notice`, and mends the hints of scratch keys. It stops early once `stopped` says so. */
 export function readAllKeys(
   services: Pick<KeyServices, 'store' | 'settings'>,
-  timetable: Timetable,
+  notice: (key: KeyRecord) => void,
   stopped: () => boolean,
 ): Promise<void> {
   const { store } = services;
   return store.read(async (reader) => {
     for await (const { key, row } of allKeys(reader)) {
       if (stopped()) return;
-      if (key.name !== null) timetable.notice(key);
+      if (key.name !== null) notice(key);
       else await mendScratchHints(store, key, row, Math.max(leaseEnd(services), leaseEndOf(reader, row) ?? 0));
     }
   });

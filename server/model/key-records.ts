@@ -10,6 +10,7 @@ import {
   modulusOf,
   primesOf,
 } from '../../core/internal.js';
+import type { Algorithm } from '../../proto/algorithms.js';
 import type { Usage } from '../../proto/values.js';
 
 /** The part of a key that its RSA object shows, apart from its numbers. All versions share it. */
@@ -42,11 +43,18 @@ export interface KeyRecord extends Attributes {
   jwks: boolean;
   primaryVersion: number;
   latestVersion: number;
-  /** A version that is published but does not sign yet. */
-  staged: { version: number; activateAt: number } | null;
+  /** A version that is published but does not sign yet. It has no time while it waits for its certificate. */
+  staged: { version: number; activateAt: number | null } | null;
   rotation: { periodSeconds: number; nextAt: number } | null;
   /** What a scratch key counts toward its owner's quota of bytes. Absent in format 1. */
   extraBytes?: number;
+  /** The only algorithms that it runs. Absent for no such limit. */
+  algorithms?: Algorithm[];
+  olderVersionsSign?: boolean;
+  /** How many numbers below `latestVersion` imports have left unused. */
+  skippedVersions?: number;
+  /** Some version has had a certificate chain. */
+  certified?: boolean;
 }
 
 /** What is public about a version. */
@@ -64,7 +72,12 @@ export interface VersionInfo {
   jwk: { kid: string; n: string; e: string } | null;
   /** The keyed hash of the id of the request that made it. Absent in format 1. */
   requestId?: string | null;
+  /** Of its certificate chain, which is stored apart: the SHA-256 of its first certificate, and the earliest expiry. */
+  certificate?: { fingerprint: string; expiresAt: number };
 }
+
+/** Certificates as DER in base64, each before its issuer's. */
+export type Chain = string[];
 
 export interface VersionRecord {
   info: VersionInfo;
@@ -144,6 +157,11 @@ export function newRecord(id: string, attributes: Attributes, rest: Partial<KeyR
     rotation: null,
     ...rest,
   };
+}
+
+/** How many versions the store must hold of it. */
+export function versionCount({ latestVersion, skippedVersions = 0 }: KeyRecord): number {
+  return latestVersion - skippedVersions;
 }
 
 /** A private key in a device, by the name that its method gave it. */

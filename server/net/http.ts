@@ -6,10 +6,10 @@ import type { RsaError } from '../../core/index.js';
 import type { Settings } from '../config/settings.js';
 import { type KeyCache, refTo } from '../keys/cache.js';
 import { lifeCycleState } from '../keys/policy.js';
-import type { KeyRecord } from '../model/key-records.js';
 import { isName } from '../model/names.js';
 import type { Follower } from '../store/follower.js';
 import type { Metrics } from '../telemetry/metrics.js';
+import { jwksOf } from './jwks.js';
 
 interface HttpServices {
   readonly settings: Settings;
@@ -20,18 +20,12 @@ interface HttpServices {
 
 interface Reply {
   status: number;
-  body: string;
+  body: string | Buffer;
   headers?: Record<string, string>;
 }
 
 const NOT_FOUND: Reply = { status: 404, body: 'not found\n' };
 const IDLE_MS = 30_000;
-
-/** RFC 7517, 4.2. A key that both signs and decrypts is published for verifiers, and one that only has `raw` says nothing. */
-function useOf({ usages }: KeyRecord): 'sig' | 'enc' | undefined {
-  if (usages.includes('sign')) return 'sig';
-  return usages.includes('raw') ? undefined : 'enc';
-}
 
 /** A key that does not publish is answered like one that does not exist. */
 async function jwks({ keys, settings, follower }: HttpServices, name: string): Promise<Reply> {
@@ -39,7 +33,7 @@ async function jwks({ keys, settings, follower }: HttpServices, name: string): P
   try {
     const { record, versions } = await keys.liveVersions(refTo(name), null);
     if (!record.jwks || lifeCycleState(record) !== 'enabled') return NOT_FOUND;
-    const body = JSON.stringify({ keys: versions.map(({ jwk }) => ({ kty: 'RSA', use: useOf(record), ...jwk })) });
+    const body = await jwksOf(keys, record, versions);
     // A replica that is cut off may lack a staged version, so the time that it has been counts against the cache's.
     const maxAge = settings.jwksMaxAge - Math.floor(follower?.staleSeconds ?? 0);
     const caching = `public, max-age=${Math.max(Math.floor(maxAge), 0)}`;

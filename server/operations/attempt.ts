@@ -5,18 +5,21 @@ import type { RsaError } from '../../core/index.js';
 import type { Caller } from '../access/principal.js';
 import type { MultibufferState } from '../engines/multibuffer/state.js';
 import type { KeyCache } from '../keys/cache.js';
-import { checkPrimary, checkUsable, checkUsage } from '../keys/policy.js';
+import { checkMayMake, checkUsable, checkUsage } from '../keys/policy.js';
+import { checkPurpose, type ServerPolicy } from '../keys/server-policy.js';
 import type { KeyRef, KeySnapshot, LoadedKey } from '../model/loaded-key.js';
 import type { OperationWork, Pool } from '../pool/pool.js';
 import type { Arguments, Outcome, PlainError } from '../pool/protocol.js';
 import type { VectorKind } from '../pool/task-builder.js';
 import type { Follower } from '../store/follower.js';
 import { asRsaError } from '../telemetry/internal-error.js';
+import { isEncryption, withKeysAlgorithm } from './algorithms.js';
+import { checkAlgorithm, refuseWeakHash } from './allowed-schemes.js';
 import { recoverPrimes, shapeOf } from './key-shapes.js';
 import { costOf, type Needs, needsOf, SIGN } from './kinds.js';
 import { isPredictable, vectorOf } from './scheduling.js';
 
-/** A JWT or a certificate request, ready for its signature. */
+/** A JWT, a certificate or a request for one, ready for its signature. */
 export interface Document {
   readonly args: Arguments;
   /** How much memory it holds while it is queued. */
@@ -37,6 +40,7 @@ export interface DocumentRequest {
   readonly ref: KeyRef | null;
   /** For the audit stream. */
   readonly action: string;
+  readonly needs: Needs;
   build(key: LoadedKey): Document;
 }
 
@@ -58,6 +62,7 @@ export interface Answer {
 
 /** The parts of the server that an attempt uses. */
 export interface AttemptServices {
+  readonly settings: ServerPolicy;
   readonly keys: KeyCache;
   readonly follower: Follower | null;
   readonly pool: Pool;
@@ -131,7 +136,7 @@ export class Attempt implements OperationWork {
     const problem = caller.principal.lapse() ?? this.#services.follower?.problem();
     if (problem) throw problem;
     if ('problem' in request) throw request.problem;
-    this.needs = 'args' in request ? needsOf(request.args) : SIGN;
+    this.needs = 'args' in request ? needsOf(request.args) : request.needs;
     if (request.ref?.name) caller.principal.require(this.needs.action, request.ref.name);
   }
 
@@ -145,14 +150,35 @@ export class Attempt implements OperationWork {
     else this.#queue(loaded);
   }
 
-  #queue(loaded: LoadedKey): void {
-    const { request, needs } = this;
+  /** Works out what a worker is to do, and refuses whatever the key or the server does not allow. */
+  #checkPolicy(loaded: LoadedKey): void {
+    const { request } = this;
     const { record, info } = loaded;
-    this.loaded = loaded;
+    const { settings } = this.#services;
     checkUsable(record, info);
-    if (needs.usage) checkUsage(record, needs.usage);
-    if (needs.version === 'primary') checkPrimary(record, info);
+    if ('args' in request) {
+      const namesNoScheme = request.args.padding === 0 && (request.args.hash === 0 || isEncryption(request.args.kind));
+      this.args = namesNoScheme ? withKeysAlgorithm(request.args, record) : request.args;
+      if (namesNoScheme) this.needs = needsOf(this.args);
+    }
+    const { usage, version } = this.needs;
+    if (usage) {
+      checkUsage(record, usage);
+      checkPurpose(settings, record);
+    }
+    if (version !== 'search' && version !== 'given') checkMayMake(record, info, version);
+    if ('build' in request) {
+      this.#document = request.build(loaded);
+      this.args = this.#document.args;
+    }
+    checkAlgorithm(record, this.args);
+    if (settings.forbidWeakHashes) refuseWeakHash(this.args, this.needs);
+  }
 
+  #queue(loaded: LoadedKey): void {
+    this.loaded = loaded;
+    this.#checkPolicy(loaded);
+    const { needs } = this;
     const shape = needs.usage ? shapeOf(loaded) : { snapshot: loaded.snapshot, unusual: false };
     if (!shape) {
       recoverPrimes(this.#services.pool, this.caller, loaded).then(
@@ -162,12 +188,6 @@ export class Attempt implements OperationWork {
       return;
     }
 
-    if ('args' in request) {
-      this.args = request.args;
-    } else {
-      this.#document = request.build(loaded);
-      this.args = this.#document.args;
-    }
     this.key = shape.snapshot;
     this.unusual = shape.unusual;
     this.cost = costOf(needs, loaded, this.args.input.length + this.args.extra.length + (this.#document?.bytes ?? 0));

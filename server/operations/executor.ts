@@ -23,8 +23,8 @@ export const RATE_LIMITED: RsaError = new RsaError(
 /** Counts an operation's end, and writes its audit record. */
 export function record({ metrics, audit }: ExecutorServices, attempt: Attempt, answer: Answer): void {
   const { caller, request, loaded, queuedAt } = attempt;
-  // A document that was refused before it was built has no arguments.
-  const kind = 'args' in request ? request.args.kind : (attempt.args?.kind ?? 'sign');
+  // One that was refused early has no arguments of its own yet.
+  const kind = attempt.args?.kind ?? ('args' in request ? request.args.kind : 'sign');
   const outcome = answer.error?.code ?? (answer.valid === false ? 'invalid' : 'ok');
   metrics.operation(kind, loaded, answer.error?.code, performance.now() - queuedAt);
   const action = 'action' in request ? request.action : kind;

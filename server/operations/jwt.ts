@@ -2,16 +2,17 @@
 import { hash as hashOf } from 'node:crypto';
 import { RSA_PSS_SALTLEN_DIGEST } from '../../core/index.js';
 import { rsaError, signatureHash } from '../../core/internal.js';
-import { SIGNATURE_ALGORITHMS } from '../../proto/algorithms.js';
+import { SIGNATURE_ALGORITHMS, soleAlgorithm } from '../../proto/algorithms.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { LoadedKey } from '../model/loaded-key.js';
 import { algorithmIn } from './algorithms.js';
 import type { Document, DocumentRequest } from './attempt.js';
 import { checkClaims, headerText } from './jwt-content.js';
-import { argumentsOf } from './kinds.js';
+import { argumentsOf, type Needs, SIGN } from './kinds.js';
 
 /** RFC 7518, 3.3. */
 const MIN_BITS = 2048;
+const NEEDS: Needs = { ...SIGN, action: 'jwt' };
 
 const base64url = (text: string): string => Buffer.from(text).toString('base64url');
 
@@ -27,7 +28,7 @@ function encodeHeader(key: LoadedKey, alg: string, typ: string, own: string): st
 }
 
 function buildJwt({ claims, algorithm, type, header }: ReceivedRequest<'SignJwt'>, key: LoadedKey): Document {
-  const alg = algorithm || 'RS256';
+  const alg = algorithm || soleAlgorithm(key.record.algorithms, 'signature') || 'RS256';
   const { pss, hash } = algorithmIn(SIGNATURE_ALGORITHMS, alg);
   checkClaims(claims);
   if (key.info.bits < MIN_BITS)
@@ -44,5 +45,5 @@ function buildJwt({ claims, algorithm, type, header }: ReceivedRequest<'SignJwt'
 
 /** What the executor runs to make a JWT. */
 export function jwtRequest(request: ReceivedRequest<'SignJwt'>): DocumentRequest {
-  return { ref: request.key, action: 'SignJwt', build: (key) => buildJwt(request, key) };
+  return { ref: request.key, action: 'SignJwt', needs: NEEDS, build: (key) => buildJwt(request, key) };
 }

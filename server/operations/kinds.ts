@@ -4,6 +4,7 @@ import { RSA_NO_PADDING, RSA_PKCS1_OAEP_PADDING, RSA_PKCS1_PADDING, RSA_X931_PAD
 import { rsaError } from '../../core/internal.js';
 import type { Usage } from '../../proto/values.js';
 import type { Action } from '../access/grants.js';
+import type { Product } from '../keys/policy.js';
 import type { LoadedKey } from '../model/loaded-key.js';
 import type { Arguments, OperationKind } from '../pool/protocol.js';
 
@@ -11,16 +12,20 @@ export interface Needs {
   action: Action;
   /** Null for an operation with the public key. */
   usage: Usage | null;
-  /** 'primary' makes new data. 'search' can tell a wrong version from the right one. 'given' cannot. */
-  version: 'primary' | 'search' | 'given';
+  /** What it makes, which not every version may. Otherwise, 'search' can tell a wrong version, and 'given' cannot. */
+  version: Product | 'search' | 'given';
 }
 
-/** What any signature needs, that of a document too. */
-export const SIGN: Needs = { action: 'sign', usage: 'sign', version: 'primary' };
+/** What any signature of a digest needs. */
+export const SIGN: Needs = { action: 'sign', usage: 'sign', version: 'signature' };
 const VERIFY: Needs = { action: 'verify', usage: null, version: 'search' };
-const ENCRYPT: Needs = { action: 'encrypt', usage: null, version: 'primary' };
-const RAW: Needs = { action: 'raw', usage: 'raw', version: 'primary' };
+const ENCRYPT: Needs = { action: 'encrypt', usage: null, version: 'ciphertext' };
+const DECRYPT: Needs = { action: 'decrypt', usage: 'decrypt', version: 'search' };
+const RAW: Needs = { action: 'raw', usage: 'raw', version: 'signature' };
 const RECOVER: Needs = { action: 'verify', usage: null, version: 'given' };
+
+/** The key's own algorithm then decides, and the needs are looked up again. The grant is the same for all. */
+const LEFT_TO_KEY = 0;
 
 /** The raw operations are listed by padding, and any other is refused here: a plugin might treat it as none. */
 const NEEDS: Record<OperationKind, Needs | Record<number, Needs>> = {
@@ -28,9 +33,15 @@ const NEEDS: Record<OperationKind, Needs | Record<number, Needs>> = {
   signPss: SIGN,
   verify: VERIFY,
   verifyPss: VERIFY,
-  publicEncrypt: { [RSA_PKCS1_PADDING]: ENCRYPT, [RSA_PKCS1_OAEP_PADDING]: ENCRYPT, [RSA_NO_PADDING]: ENCRYPT },
+  publicEncrypt: {
+    [LEFT_TO_KEY]: ENCRYPT,
+    [RSA_PKCS1_PADDING]: ENCRYPT,
+    [RSA_PKCS1_OAEP_PADDING]: ENCRYPT,
+    [RSA_NO_PADDING]: ENCRYPT,
+  },
   privateDecrypt: {
-    [RSA_PKCS1_OAEP_PADDING]: { action: 'decrypt', usage: 'decrypt', version: 'search' },
+    [LEFT_TO_KEY]: DECRYPT,
+    [RSA_PKCS1_OAEP_PADDING]: DECRYPT,
     [RSA_PKCS1_PADDING]: { action: 'decrypt', usage: 'decrypt-pkcs1', version: 'given' },
     [RSA_NO_PADDING]: { ...RAW, version: 'given' },
   },
@@ -38,11 +49,14 @@ const NEEDS: Record<OperationKind, Needs | Record<number, Needs>> = {
   publicDecrypt: { [RSA_PKCS1_PADDING]: RECOVER, [RSA_X931_PADDING]: RECOVER, [RSA_NO_PADDING]: RECOVER },
 };
 
-export function needsOf({ kind, padding }: Arguments): Needs {
-  const entry = NEEDS[kind];
-  const needs = 'action' in entry ? entry : entry[padding];
-  if (needs) return needs as Needs;
-  const third = RSA_X931_PADDING in entry ? 'RSA_X931_PADDING' : 'RSA_PKCS1_OAEP_PADDING';
+export function needsOf(args: Arguments): Needs {
+  const entry = NEEDS[args.kind];
+  return (('action' in entry ? entry : entry[args.padding]) as Needs | undefined) ?? refusePadding(args);
+}
+
+/** Throws the error that lists an operation's paddings. */
+export function refusePadding({ kind, padding }: Arguments): never {
+  const third = RSA_X931_PADDING in NEEDS[kind] ? 'RSA_X931_PADDING' : 'RSA_PKCS1_OAEP_PADDING';
   throw rsaError(
     'RSA_R_UNKNOWN_PADDING_TYPE',
     `${padding}; this operation takes RSA_PKCS1_PADDING, ${third} or RSA_NO_PADDING`,

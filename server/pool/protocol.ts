@@ -2,7 +2,7 @@
 
 import { type ErrorCode, RsaError } from '../../core/index.js';
 import type { Usage } from '../../proto/values.js';
-import type { DeviceObject } from '../model/key-records.js';
+import type { Chain, DeviceObject, VersionInfo } from '../model/key-records.js';
 import type { Completion, KeyDump, KeySnapshot } from '../model/loaded-key.js';
 
 /** What the pool adds to a worker's setup, whose other parts it only passes on. */
@@ -46,6 +46,14 @@ export type Choice = { method: string } | { engine: string } | { defaults: Defau
 /** A key from outside. `weakness` says why it would have been refused, if an admin had not allowed that. */
 export type AcceptedKey = KeyDump & { weakness?: string };
 
+/** What a certificate, or a request for one, is to say. */
+export interface CertificateContent {
+  subject: string;
+  altNames: string[];
+  keyUsages: string[];
+  extendedKeyUsages: string[];
+}
+
 /** Each job's input and result. */
 export interface Jobs {
   describe: [null, Catalog];
@@ -87,9 +95,17 @@ export interface Jobs {
   write: [{ key: KeySnapshot; encoding: number; cipher: string; passphrase: Uint8Array }, Uint8Array];
   check: [{ key: KeySnapshot }, null];
   recoverPrimes: [{ key: KeySnapshot }, Completion];
-  requestParts: [
-    { subject: string; altNames: string[]; keyUsages: string[]; extendedKeyUsages: string[] },
-    { subject: Uint8Array; attributes: Uint8Array },
+  /** `secret` is the wrapping key's numbers. */
+  unwrap: [{ secret: string; data: Uint8Array; hash: number }, Uint8Array];
+  requestParts: [CertificateContent, { subject: Uint8Array; attributes: Uint8Array }];
+  certificateParts: [
+    CertificateContent & { notBefore: number; notAfter: number },
+    { subject: Uint8Array; validity: Uint8Array; extensions: Uint8Array[] },
+  ];
+  /** Checks that the file is a chain whose first certificate has this public key. */
+  readChain: [
+    { data: Uint8Array; n: string; e: string },
+    { chain: Chain; certificate: NonNullable<VersionInfo['certificate']> },
   ];
 }
 

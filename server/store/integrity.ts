@@ -1,10 +1,12 @@
 // Reading the whole store. A row is authenticated whenever it is used, but an edit can also hide a row from a search.
+
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type KeyRecord, objectOf } from '../model/key-records.js';
+import { type KeyRecord, objectOf, versionCount } from '../model/key-records.js';
 import { verifyChain } from './audit-chain.js';
+import { openChain } from './chain-rows.js';
 import { ExIndexTable } from './ex-index-rows.js';
 import { openSecret, tryOpenInfo, tryOpenKey } from './key-rows.js';
-import { DEFAULTS, readSealedMeta } from './meta-rows.js';
+import { DEFAULTS, readSealedMeta, readWrappingKey } from './meta-rows.js';
 import { openObject } from './object-rows.js';
 import { pagesOf } from './paging.js';
 import { openPrincipal } from './principal-rows.js';
@@ -39,6 +41,7 @@ async function checkVersions(reader: Reader): Promise<Map<string, number>> {
     if (info?.requestId !== undefined && info.requestId !== row.request_id)
       reader.damaged(`the request id of version ${row.version} of a key was changed`);
     unlessDamaged(() => openSecret(reader, row));
+    if (info) unlessDamaged(() => openChain(reader, row, info));
   }
   return counts;
 }
@@ -46,12 +49,13 @@ async function checkVersions(reader: Reader): Promise<Map<string, number>> {
 /** Raises the alarm for every row that is damaged, and for every version that is missing. Give it a snapshot. */
 export async function checkStore(reader: Reader, earlierHead: string): Promise<void> {
   await readSealedMeta(reader, DEFAULTS).catch(nullIfDamaged);
+  await readWrappingKey(reader).catch(nullIfDamaged);
   await new ExIndexTable().refresh(reader).catch(nullIfDamaged);
   for await (const row of rowsOf(reader.db, 'principals')) unlessDamaged(() => openPrincipal(reader, row));
   for await (const row of rowsOf(reader.db, 'device_objects')) unlessDamaged(() => openObject(reader, row));
   const versions = await checkVersions(reader);
   for await (const { key } of allKeys(reader)) {
-    if (versions.get(key.id) !== key.latestVersion)
+    if (versions.get(key.id) !== versionCount(key))
       reader.damaged(`the key ${key.name ?? key.id} lacks one of its versions`);
   }
   const { problem } = await verifyChain(reader, [earlierHead]);

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { KeyRecord, VersionInfo, VersionRecord } from '../model/key-records.js';
 import { sql } from './kysely.js';
 import { sealLease } from './lease-rows.js';
@@ -8,15 +9,21 @@ import { type Reader, unlessDamaged, type Writer } from './store.js';
 
 type KeyRow = Tables['keys'];
 type InfoRow = Pick<Tables['key_versions'], 'key_id' | 'version' | 'retired' | 'info'>;
+type SecretRow = Pick<Tables['key_versions'], 'key_id' | 'version' | 'secret'>;
 
 const INFO_COLUMNS = ['key_id', 'version', 'retired', 'info'] as const;
+const VERSIONS_PER_PAGE = 50;
 
 const keyPlace = ({ id, name, owner }: Pick<KeyRow, 'id' | 'name' | 'owner'>): Place => ['key', id, name, owner];
+/** A replica of format 1 would ignore a key's `algorithms`. It does not know this place, and so refuses the key. */
+const limitedKeyPlace = (key: Pick<KeyRow, 'id' | 'name' | 'owner'>): Place => [...keyPlace(key), 'algorithms'];
 const infoPlace = (id: string, version: number, retired: number): Place => ['version', id, version, retired];
 const secretPlace = (id: string, version: number): Place => ['secret', id, version];
 
 export function openKey(reader: Reader, row: KeyRow): KeyRecord {
-  return reader.unseal(row.record, keyPlace(row), `key ${row.name ?? row.id}`);
+  const plain = reader.sealer.open(row.record, keyPlace(row));
+  if (plain) return JSON.parse(plain.toString());
+  return reader.unseal(row.record, limitedKeyPlace(row), `key ${row.name ?? row.id}`);
 }
 
 /** Null for a damaged row, whose alarm has then been raised. */
@@ -29,7 +36,7 @@ export function openInfo(reader: Reader, { key_id, version, retired, info }: Inf
 }
 
 /** A version's numbers. */
-export function openSecret(reader: Reader, { key_id, version, secret }: Tables['key_versions']): string {
+export function openSecret(reader: Reader, { key_id, version, secret }: SecretRow): string {
   return reader.unseal(secret, secretPlace(key_id, version), `version ${version} of the key`);
 }
 
@@ -67,7 +74,7 @@ export async function findKeys(reader: Reader, names: string[]): Promise<KeyReco
 function changingColumns(writer: Writer, key: KeyRecord, dueAt: number | null): Omit<KeyRow, 'id' | 'name' | 'owner'> {
   return {
     due_at: dueAt,
-    record: writer.seal(key, keyPlace(key)),
+    record: writer.seal(key, key.algorithms ? limitedKeyPlace(key) : keyPlace(key)),
     lease: key.name === null && dueAt !== null ? sealLease(writer, key.id, dueAt) : null,
     extra_bytes: key.extraBytes ?? 0,
   };
@@ -153,7 +160,7 @@ export async function claimKey({ db }: Writer, id: string, now: number, ms: numb
 export async function findVersion(reader: Reader, id: string, version: number): Promise<VersionRecord | null> {
   const row = await reader.db
     .selectFrom('key_versions')
-    .selectAll()
+    .select([...INFO_COLUMNS, 'secret'])
     .where('key_id', '=', id)
     .where('version', '=', version)
     .executeTakeFirst();
@@ -178,6 +185,17 @@ export async function listVersions(
     .where('version', '<', before);
   const rows = await (live ? query.where('retired', '=', 0) : query).orderBy('version', 'desc').limit(limit).execute();
   return rows.map((row) => openInfo(reader, row));
+}
+
+/** All of a key's versions, newest first. Other work gets the main thread between pages. */
+export async function* allVersions(reader: Reader, id: string): AsyncGenerator<VersionInfo> {
+  for (let before: number | undefined; ; ) {
+    const page: VersionInfo[] = await listVersions(reader, id, VERSIONS_PER_PAGE, { before });
+    yield* page;
+    if (page.length < VERSIONS_PER_PAGE) return;
+    before = page.at(-1)?.version;
+    await nextTurn();
+  }
 }
 
 /** Undefined if the key was destroyed since it was read, or the row is missing. */
@@ -216,7 +234,7 @@ export async function saveVersion(
   };
   await writer.db
     .insertInto('key_versions')
-    .values({ key_id: id, version: info.version, request_id: info.requestId ?? null, ...values })
+    .values({ key_id: id, version: info.version, request_id: info.requestId ?? null, chain: null, ...values })
     .onConflict((on) => on.columns(['key_id', 'version']).doUpdateSet(values))
     .execute();
   if (object !== undefined) await bindObject(writer, key, info.version, object);

@@ -33,6 +33,7 @@ const FORMAT_2: Step['statements'] = ({ bytes }) => [
   'alter table keys add column lease text',
   'alter table keys add column extra_bytes bigint not null default 0',
   'create index keys_by_extra_bytes on keys (owner, extra_bytes) where extra_bytes > 0',
+  `alter table key_versions add column chain ${bytes}`,
   `create table device_objects (reference text primary key, key_id text, record ${bytes} not null)`,
   'create index device_objects_by_key on device_objects (key_id)',
   'alter table ex_indexes add column owner text',

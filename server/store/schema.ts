@@ -29,6 +29,8 @@ export interface Tables {
     request_id: string | null;
     info: Uint8Array;
     secret: Uint8Array;
+    /** Its certificates, if `info` says that it has some. */
+    chain: Uint8Array | null;
   };
   /** Private keys that live in devices. One with no `key_id` is waiting for its fate. */
   device_objects: { reference: string; key_id: string | null; record: Uint8Array };

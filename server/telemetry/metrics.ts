@@ -1,4 +1,5 @@
-// Every label's value comes from the server's own tables or the operator's plugins, never from a caller.
+// Every label's value comes from the server's own tables or the operator's plugins, never from a caller. The one
+// exception is the name of a key that has a certificate, on the metric of its expiry.
 import { Counter, exponentialBuckets, Gauge, Registry } from 'prom-client';
 import type { LoadedKey } from '../model/loaded-key.js';
 import { Histogram, type Series } from './histogram.js';

@@ -23,6 +23,9 @@ import { adopt, storeInDevice, withStorage } from './devices.js';
 import { readFile, writeFile } from './files.js';
 import { dumpKey, loadKey, storedImplementation, using } from './keys.js';
 import { checkMoved } from './move-trial.js';
+import { unwrap } from './unwrap.js';
+import { certificateParts } from './x509/certificate-parts.js';
+import { readChain } from './x509/chain.js';
 import { requestParts } from './x509/request-parts.js';
 
 interface JobContext {
@@ -143,5 +146,8 @@ export const JOBS: { [N in Exclude<JobName, 'describe'>]: Job<N> } = {
     return null;
   },
   recoverPrimes: ({ key }) => recoverPrimes(key),
+  unwrap,
   requestParts,
+  certificateParts,
+  readChain,
 };

@@ -20,18 +20,19 @@ const ACTIONS = [
   'read',
   'create',
   'rotate',
+  'import',
   'manage',
   'delete',
   'export',
 ];
 
-/** What each RPC needs, written apart from the server's own table. 'own' needs only a principal, and 'any' some grant on the key. */
+/** What each RPC needs, written apart from the server's own table. 'own' needs only a principal, 'any' some grant on the key, and 'importer' a grant to create or import anything. */
 const NEEDS = {
-  own: 'NewRsa RenewLeases NewExIndex DecodeKey ListMethods GetMethod GetDefaults ListEngines GetEngine InitEngine ListKeys WhoAmI',
-  any: 'UpRef Free GetSize GetPrimeCount GetNumbers GetKeyMethod TestFlags EncodePublicKey CopyPublicKey GetKey ListKeyVersions',
+  own: 'NewRsa RenewLeases NewExIndex DecodeKey ListMethods GetMethod GetDefaults ListEngines GetEngine InitEngine ListKeys WhoAmI GetServerPolicy',
+  any: 'UpRef Free GetSize GetPrimeCount GetNumbers GetKeyMethod TestFlags EncodePublicKey CopyPublicKey GetKey ListKeyVersions GetCertificateChain',
   admin:
     'SetDefaultMethod ChangeEngineTable CreatePrincipal ListPrincipals RevokePrincipal ListAuditEvents VerifyAudit Backup AdoptKey FindOrphans',
-  sign: 'Sign SignPss SignJwt CreateCsr Batch Stream',
+  sign: 'Sign SignPss SignJwt CreateCsr SelfSign Batch Stream',
   verify: 'Verify VerifyPss PublicDecrypt',
   encrypt: 'PublicEncrypt',
   decrypt: 'PrivateDecrypt',
@@ -39,8 +40,10 @@ const NEEDS = {
   read: 'CheckKey GetExData',
   create: 'CreateKey ImportKey',
   rotate: 'RotateKey',
+  import: 'ImportKeyVersion',
+  importer: 'GetWrappingKey',
   manage:
-    'GenerateKey SetNumbers SetFactors SetCrtParams SetExtraPrimes SetKeyMethod ChangeFlags SetExData UpdateKey RetireKeyVersion DisableKey EnableKey',
+    'GenerateKey SetNumbers SetFactors SetCrtParams SetExtraPrimes SetKeyMethod ChangeFlags SetExData UpdateKey RetireKeyVersion DisableKey EnableKey SetCertificateChain',
   delete: 'DeleteKey RestoreKey',
   export: 'GetFactors GetExtraPrimes EncodePrivateKey CopyPrivateKey',
 };
@@ -76,13 +79,15 @@ describe('with tokens', () => {
     for (const [rpc, need] of rules) {
       expect((await statusOf(undefined, rpc, 'billing')).code, rpc).toBe(16);
       const allButNeeded =
-        { own: [], any: ['*:other'], admin: ['*:*'] }[need] ??
+        { own: [], any: ['*:other'], admin: ['*:*'], importer: ['manage:*', 'rotate:*', 'export:*'] }[need] ??
         ACTIONS.filter((action) => action !== need).map((action) => `${action}:*`);
       const denied = await statusOf(allButNeeded, rpc, 'billing');
       expect(denied.code === 7, rpc).toBe(need !== 'own');
       if (need === 'own') continue;
       expect(await statusOf(allButNeeded, rpc, 'absent'), rpc).toEqual(denied);
-      const justNeeded = { any: ['verify:abs*'], admin: ['admin'] }[need] ?? [`${need}:abs*`];
+      const justNeeded = { any: ['verify:abs*'], admin: ['admin'], importer: ['import:other'] }[need] ?? [
+        `${need}:abs*`,
+      ];
       expect([7, 16], rpc).not.toContain((await statusOf(justNeeded, rpc, 'absent')).code);
     }
   });

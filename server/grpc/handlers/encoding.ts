@@ -1,5 +1,4 @@
 import {
-  checkKeyFileSize,
   encodePkcs1Public,
   encodePublicJwk,
   encodeSpki,
@@ -11,10 +10,10 @@ import {
 } from '../../../core/internal.js';
 import { Encoding } from '../../../proto/generated/messages.js';
 import { exportKey } from '../../keys/export.js';
-import { storeScratchKey } from '../../keys/scratch.js';
+import { keyFileOf } from '../../keys/key-files.js';
+import { addScratchKey } from '../../keys/scratch.js';
 import type { KeyServices } from '../../keys/services.js';
 import { decodeMaterial } from '../../model/key-records.js';
-import { unbundle } from './bundled-key.js';
 import type { ServiceHandlers } from './types.js';
 
 const spkiPem = (material: Material): Buffer => writePem('PUBLIC KEY', encodeSpki(material));
@@ -32,20 +31,18 @@ const PUBLIC_WRITERS: Record<number, (material: Material) => Buffer> = {
 export function encodingHandlers(services: KeyServices): ServiceHandlers<'EncodingService'> {
   const { keys, methods, pool, settings } = services;
   return {
-    async DecodeKey(request, caller) {
-      const { data, encoding, passphrase } = await unbundle(services, caller, request);
-      checkKeyFileSize(data);
-      const input = {
-        choice: await methods.choose(caller, {}),
-        data,
-        passphrase,
-        encoding,
-        named: false,
-        allowWeak: false,
-        minBits: settings.minKeyBits,
-      };
-      return storeScratchKey(services, caller, await pool.run(caller, 'read', input));
-    },
+    DecodeKey: (request, caller) =>
+      addScratchKey(services, caller, async () =>
+        pool.run(caller, 'read', {
+          choice: await methods.choose(caller, {}),
+          data: await keyFileOf(services, caller, request),
+          passphrase: request.passphrase,
+          encoding: request.encoding,
+          named: false,
+          allowWeak: false,
+          minBits: settings.minKeyBits,
+        }),
+      ),
     async EncodePublicKey({ key, encoding }, caller) {
       const write = PUBLIC_WRITERS[encoding] ?? invalid('encoding', 'one for a public key');
       const { info, snapshot } = await keys.load(key, caller.principal);
@@ -57,28 +54,19 @@ export function encodingHandlers(services: KeyServices): ServiceHandlers<'Encodi
         pool.run(caller, 'write', { key: loaded.snapshot, encoding, cipher, passphrase });
       return { data: await exportKey(services, caller, loaded, 'EncodePrivateKey', write) };
     },
-    async CopyPublicKey({ key }, caller) {
-      const { snapshot } = await keys.load(key, caller.principal);
-      return storeScratchKey(
-        services,
-        caller,
-        await pool.run(caller, 'copy', { key: snapshot, choice: await methods.choose(caller, {}), part: 'public' }),
-      );
-    },
-    async CopyPrivateKey({ key, whole }, caller) {
-      // A whole copy shows the key's ex_data.
-      if (whole && key?.name) caller.principal.require('read', key.name);
-      const loaded = await keys.load(key, caller.principal);
-      const input = {
-        key: loaded.snapshot,
-        choice: await methods.choose(caller, {}),
-        part: whole ? 'whole' : 'private',
-      } as const;
-      return storeScratchKey(
-        services,
-        caller,
-        await exportKey(services, caller, loaded, 'CopyPrivateKey', () => pool.run(caller, 'copy', input)),
-      );
-    },
+    CopyPublicKey: ({ key }, caller) =>
+      addScratchKey(services, caller, async () => {
+        const { snapshot } = await keys.load(key, caller.principal);
+        return pool.run(caller, 'copy', { key: snapshot, choice: await methods.choose(caller, {}), part: 'public' });
+      }),
+    CopyPrivateKey: ({ key, whole }, caller) =>
+      addScratchKey(services, caller, async () => {
+        // A whole copy shows the key's ex_data.
+        if (whole && key?.name) caller.principal.require('read', key.name);
+        const loaded = await keys.load(key, caller.principal);
+        const choice = await methods.choose(caller, {});
+        const input = { key: loaded.snapshot, choice, part: whole ? 'whole' : 'private' } as const;
+        return exportKey(services, caller, loaded, 'CopyPrivateKey', () => pool.run(caller, 'copy', input));
+      }),
   };
 }

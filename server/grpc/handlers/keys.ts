@@ -1,16 +1,18 @@
 import type { Key, KeyVersion } from '../../../proto/generated/messages.js';
 import { KEY_STATES, toEnum, toTimestamp, USAGES, VERSION_STATES } from '../../../proto/values.js';
 import { refTo } from '../../keys/cache.js';
+import { chainAsPem, setCertificateChain } from '../../keys/certificates.js';
 import { adoptKey, createKey, importKey } from '../../keys/create.js';
 import { listKeys } from '../../keys/list.js';
 import { disableKey, enableKey, restoreKey, scheduleDeletion, updateKey } from '../../keys/manage.js';
 import { lifeCycleState, versionStateOf } from '../../keys/policy.js';
-import { rotateKey, setRetired } from '../../keys/rotation.js';
+import { importKeyVersion, rotateKey } from '../../keys/rotation.js';
 import type { KeyServices } from '../../keys/services.js';
+import { setRetired } from '../../keys/versions.js';
+import { wrappingKey } from '../../keys/wrapping-key.js';
 import type { KeyRecord, VersionInfo } from '../../model/key-records.js';
 import { listVersions } from '../../store/key-rows.js';
 import { Page } from '../../store/pages.js';
-import { unbundle } from './bundled-key.js';
 import type { ServiceHandlers } from './types.js';
 
 function toVersion(key: KeyRecord, info: VersionInfo): KeyVersion {
@@ -25,6 +27,7 @@ function toVersion(key: KeyRecord, info: VersionInfo): KeyVersion {
     fingerprint,
     kid: jwk?.kid,
     createTime: toTimestamp(createdAt),
+    certificateExpireTime: toTimestamp(info.certificate?.expiresAt ?? null),
   };
 }
 
@@ -41,6 +44,8 @@ function toKey(key: KeyRecord, primary: VersionInfo, version = 0): Key {
     state: toEnum(KEY_STATES, lifeCycleState(key)),
     primary: toVersion(key, primary),
     usages: key.usages.map((usage) => toEnum(USAGES, usage)),
+    algorithms: key.algorithms,
+    olderVersionsSign: key.olderVersionsSign,
     labels: Object.fromEntries(key.labels),
     rotationPeriodSeconds: rotation?.periodSeconds,
     createTime: toTimestamp(key.createdAt),
@@ -59,8 +64,9 @@ export function keyHandlers(services: KeyServices): ServiceHandlers<'KeyService'
   };
   return {
     CreateKey: (request, caller) => describe(createKey(services, caller, request)),
-    ImportKey: async (request, caller) =>
-      describe(importKey(services, caller, await unbundle(services, caller, request))),
+    ImportKey: (request, caller) => describe(importKey(services, caller, request)),
+    ImportKeyVersion: (request, caller) => describe(importKeyVersion(services, caller, request)),
+    GetWrappingKey: (_request, caller) => wrappingKey(services, caller),
     AdoptKey: (request, caller) => describe(adoptKey(services, caller, request)),
     UpdateKey: (request, caller) => describe(updateKey(services, caller, request)),
     RotateKey: (request, caller) => describe(rotateKey(services, caller, request)),
@@ -89,6 +95,25 @@ export function keyHandlers(services: KeyServices): ServiceHandlers<'KeyService'
       );
       const [versions, nextPageToken] = page.cut(found, ({ version }) => version);
       return { versions: versions.map((info) => toVersion(record, info)), nextPageToken };
+    },
+    SetCertificateChain: async (request, caller) => ({
+      version: toVersion(...(await setCertificateChain(services, caller, request))),
+    }),
+    async GetCertificateChain({ name, version }, caller) {
+      const { record, info } = await keys.load(refTo(name, version), caller.principal);
+      return { pem: chainAsPem(await keys.chainOf(record, info)), keyVersion: info.version };
+    },
+    GetServerPolicy() {
+      const { requireEngine, forbidExport, onePurpose, forbidWeakHashes, scratchByGrant, minKeyBits } =
+        services.settings;
+      return {
+        requireEngine: requireEngine ?? '',
+        forbidExport,
+        onePurpose,
+        forbidWeakHashes,
+        scratchByGrant,
+        minKeyBits,
+      };
     },
     RetireKeyVersion: async ({ name, version, undo }, caller) => ({
       version: toVersion(...(await setRetired(services, caller, name, version, !undo))),

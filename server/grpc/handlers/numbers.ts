@@ -69,10 +69,10 @@ export function numberHandlers(services: ChangeServices): Pick<ServiceHandlers<'
       const loaded = await services.keys.load(key, caller.principal);
       const { record, info, snapshot } = loaded;
       const { n, e, d } = decodeMaterial(snapshot.secret);
-      const released =
-        d !== null &&
-        mayExport(record, info) &&
-        (record.name === null || caller.principal.grants.allows('export', record.name));
+      const isPermitted =
+        record.name === null ||
+        (!services.settings.forbidExport && caller.principal.grants.allows('export', record.name));
+      const released = d !== null && mayExport(record, info) && isPermitted;
       return {
         n: toWire(n),
         e: toWire(e),

@@ -5,10 +5,10 @@ import type { Caller } from '../../access/principal.js';
 import type { KeyRef } from '../../model/loaded-key.js';
 import { plainRequest } from '../../operations/algorithms.js';
 import type { Answer, Attempt, OperationRequest } from '../../operations/attempt.js';
-import { csrRequest } from '../../operations/csr.js';
 import { type ExecutorServices, execute, executeOne, RATE_LIMITED, record } from '../../operations/executor.js';
 import { jwtRequest } from '../../operations/jwt.js';
 import type { AnyRequest } from '../../operations/kinds.js';
+import { csrRequest, selfSignRequest } from '../../operations/x509.js';
 import type { OperationKind } from '../../pool/protocol.js';
 import { toFailure } from '../status.js';
 import type { ServiceHandlers } from './types.js';
@@ -130,6 +130,11 @@ export function operationHandlers(services: ExecutorServices): ServiceHandlers<'
     async SignJwt(request, caller) {
       const { text, keyVersion } = await executeOne(services, caller, jwtRequest(request));
       return { token: text, keyVersion };
+    },
+    async SelfSign(request, caller) {
+      const document = await selfSignRequest(services.pool, caller, request);
+      const { text, keyVersion } = await executeOne(services, caller, document);
+      return { pem: text, keyVersion };
     },
     async CreateCsr(request, caller) {
       const document = await csrRequest(services.pool, caller, request);

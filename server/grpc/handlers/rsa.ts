@@ -4,7 +4,7 @@ import { reworkKey } from '../../keys/changes.js';
 import { withDeviceCleanUp } from '../../keys/devices.js';
 import { moveKey } from '../../keys/move.js';
 import { checkScratch, checkUsable } from '../../keys/policy.js';
-import { changeReferences, renewScratchKeys, storeScratchKey } from '../../keys/scratch.js';
+import { addScratchKey, changeReferences, renewScratchKeys } from '../../keys/scratch.js';
 import type { KeyServices } from '../../keys/services.js';
 import { withExData } from '../../model/ex-data.js';
 import { checkGeneratedSize } from '../../model/key-sizes.js';
@@ -19,13 +19,10 @@ export function rsaHandlers(services: RsaServices): ServiceHandlers<'RsaService'
   const { keys, methods, pool } = services;
   return {
     ...numberHandlers(services),
-    async NewRsa(request, caller) {
-      return storeScratchKey(
-        services,
-        caller,
-        await pool.run(caller, 'create', { choice: await methods.choose(caller, request) }),
-      );
-    },
+    NewRsa: (request, caller) =>
+      addScratchKey(services, caller, async () =>
+        pool.run(caller, 'create', { choice: await methods.choose(caller, request) }),
+      ),
     UpRef: ({ key }, caller) => changeReferences(services, caller, key, 1).then(() => ({})),
     Free: ({ key }, caller) => changeReferences(services, caller, key, -1).then(() => ({})),
     RenewLeases: ({ ids }, caller) => renewScratchKeys(services, caller, ids),
@@ -61,7 +58,8 @@ export function rsaHandlers(services: RsaServices): ServiceHandlers<'RsaService'
     },
     async SetKeyMethod({ key, method, engine }, caller) {
       if (!method && !engine) invalid('a method or an engine', 'given');
-      return moveKey(services, caller, key, await methods.choose(caller, { method, engine }));
+      const required = key?.name ? services.settings.requireEngine : null;
+      return moveKey(services, caller, key, await methods.choose(caller, { method, engine }, required));
     },
     TestFlags: async ({ key, flags }, caller) => ({
       flags: (await keys.load(key, caller.principal)).record.flags & flags,

@@ -55,7 +55,8 @@ function parseExtendedKeyUsages(names: string[]): X509.ExtendedKeyUsage {
   return new ExtendedKeyUsage([...new Set(ids)]);
 }
 
-function extension(extnID: string, value: object, { critical }: { critical: boolean }): X509.Extension {
+/** One extension, whose value is a structure of the library's. */
+export function extension(extnID: string, value: object, { critical }: { critical: boolean }): X509.Extension {
   const [{ Extension }, { OctetString }] = [x509(), schema()];
   return new Extension({ extnID, critical, extnValue: new OctetString(encode(value)) });
 }
