@@ -64,23 +64,26 @@ export {
   RsaError,
   type RsaErrorOptions,
 } from '../core/index.js';
+export type { Algorithm } from '../proto/algorithms.js';
 export type { KeyState, Usage, VersionState } from '../proto/values.js';
 export type { AuditEvent, AuditVerdict, PrincipalInfo, PrincipalOptions } from './api/admin-methods.js';
 export type { OperationOptions, ProgressCallback } from './api/calls.js';
 export type { EngineHandle, MethodHandle } from './api/catalog.js';
+export type { CertificateChainOptions, CsrOptions, SelfSignOptions } from './api/certificate-methods.js';
 export type { RsadClient } from './api/client.js';
 export { type ConnectOptions, connect } from './api/connect.js';
-export type { CsrOptions, JwtAlgorithm, PublicFormat, SignJwtOptions } from './api/document-methods.js';
+export type { JwtAlgorithm, PublicFormat, SignJwtOptions } from './api/document-methods.js';
 export type { RsaHandle } from './api/handle.js';
-export type { KeyFileOptions, KeyInput } from './api/key-input.js';
+export type { KeyFileOptions, KeyInput, WrappingOptions } from './api/key-input.js';
 export type {
   AdoptKeyOptions,
   CreateKeyOptions,
   ImportKeyOptions,
   KeyChanges,
-  RepeatableOptions,
 } from './api/key-methods.js';
-export type { KeyInfo, KeySettings, KeyVersionInfo, PageOptions } from './api/key-types.js';
+export type { KeyInfo, KeySettings, KeyVersionInfo, PageOptions, RepeatableOptions } from './api/key-types.js';
+export type { ServerPolicy } from './api/server-policy.js';
+export type { ImportKeyVersionOptions, NextVersionOptions, RotateKeyOptions } from './api/version-methods.js';
 export type { CallOptions } from './transport/connection.js';
 export type { TlsOptions } from './transport/endpoint.js';
 export type { TransportName } from './transport/transports.js';

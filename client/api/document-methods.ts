@@ -6,7 +6,7 @@ import type { CallOptions } from '../transport/connection.js';
 import type { Calls, OperationOptions } from './calls.js';
 import { keyRef, type RsaHandle } from './handle.js';
 import { claimsText, headerText } from './json.js';
-import { optional, stringsToWire } from './key-types.js';
+import { optional } from './key-types.js';
 import * as wire from './wire.js';
 
 const PUBLIC_FORMATS: Record<PublicFormat, Encoding> = {
@@ -26,7 +26,7 @@ export type JwtAlgorithm = `${'RS' | 'PS'}${256 | 384 | 512}`;
 
 /** The header and lifetime of a JWT. */
 export interface SignJwtOptions extends OperationOptions {
-  /** The signature's algorithm. By default, RS256. */
+  /** The signature's algorithm. By default, the key's only one, or else RS256. */
   alg?: JwtAlgorithm;
   /** The header's `typ`. By default, JWT. */
   typ?: string;
@@ -37,18 +37,6 @@ export interface SignJwtOptions extends OperationOptions {
   header?: object | string;
   /** Adds an `exp` this long after `iat`, which is now unless the claims have one. */
   expiresInSeconds?: number;
-}
-
-/** Whom a certificate request is for. */
-export interface CsrOptions extends OperationOptions {
-  /** Such as '/O=Example/CN=example.com' or 'CN=example.com,O=Example'. An attribute may be given by OID. */
-  subject: string;
-  /** Such as 'DNS:example.com'; also IP:, URI: and email:. */
-  altNames?: readonly string[];
-  /** Any of digitalSignature, nonRepudiation, keyEncipherment, dataEncipherment, keyCertSign and cRLSign. */
-  keyUsages?: readonly string[];
-  /** OIDs, or any of serverAuth, clientAuth, codeSigning, emailProtection, timeStamping and OCSPSigning. */
-  extendedKeyUsages?: readonly string[];
 }
 
 function isUnknownOperation(error: unknown): boolean {
@@ -146,34 +134,6 @@ export function documentMethods(calls: Calls) {
         token ??= await signJwtAlone(request, options);
         if (header) checkHeader(token, header);
         return token;
-      });
-    },
-
-    /**
-     * A PKCS #10 certificate request, as PEM.
-     * @throws ERR_R_PASSED_INVALID_ARGUMENT for a bad subject or alternative name, RSAD_R_USAGE_NOT_ALLOWED without the
-     * `sign` usage.
-     * @example
-     * ```ts
-     * const pem = await client.createCsr(rsa, { subject: '/CN=example.com', altNames: ['DNS:example.com'] });
-     * pem.startsWith('-----BEGIN CERTIFICATE REQUEST-----'); // true
-     * ```
-     */
-    createCsr(key: RsaHandle | string, options: CsrOptions): Promise<string> {
-      return calls.run('createCsr', options, async () => {
-        const subject = wire.string(options?.subject, 'subject');
-        const request = {
-          key: keyRef(key),
-          subject,
-          altNames: optional(stringsToWire, options.altNames, 'altNames'),
-          keyUsages: optional(stringsToWire, options.keyUsages, 'keyUsages'),
-          extendedKeyUsages: optional(stringsToWire, options.extendedKeyUsages, 'extendedKeyUsages'),
-        };
-        const { pem, keyVersion, hasUsages } = await calls.connection.unary('CreateCsr', request, options);
-        const wantsUsages = request.keyUsages?.length || request.extendedKeyUsages?.length;
-        if (wantsUsages && !hasUsages) wire.serverTooOld('put key usages in a certificate request');
-        options.onKeyVersion?.(keyVersion);
-        return pem;
       });
     },
   };

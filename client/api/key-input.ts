@@ -2,7 +2,8 @@
 import { KeyObject, type webcrypto } from 'node:crypto';
 import { isCryptoKey, isKeyObject } from 'node:util/types';
 import { type Bytes, RsaError } from '../../core/index.js';
-import { checkKeyFileSize, invalid, isRecord, kindOf } from '../../core/internal.js';
+import { asBytes, checkKeyFileSize, invalid, isRecord, kindOf } from '../../core/internal.js';
+import type { Hash } from '../../proto/generated/messages.js';
 import type { Request } from '../../proto/index.js';
 import type { CallOptions } from '../transport/connection.js';
 import { optional } from './key-types.js';
@@ -17,6 +18,14 @@ export interface KeyFileOptions extends CallOptions {
   passphrase?: string | Uint8Array | null;
   /** Chooses one key of a PKCS #12 file. Without it, a file with several is refused, and the error lists them. */
   alias?: string | null;
+}
+
+/** For a key that is encrypted under `getWrappingKey`'s key, so that it does not travel in the clear. */
+export interface WrappingOptions {
+  /** The bytes are an AES key under RSA-OAEP, and then the key file under AES key wrap with padding (RFC 5649). */
+  wrapped?: boolean;
+  /** The hash of that OAEP and of its MGF1. By default, NID_sha256. */
+  wrappingHash?: number;
 }
 
 type KeyFileFields = Pick<Request<'DecodeKey'>, 'data' | 'passphrase' | 'bundledKey'>;
@@ -59,4 +68,23 @@ export async function sendKeyFile<T>(
       wire.serverTooOld('choose a key by alias');
     throw error;
   }
+}
+
+/** The same for a named key or version, which may be wrapped. */
+export function sendNamedKey<T>(
+  key: KeyInput,
+  options: KeyFileOptions & WrappingOptions,
+  send: (fields: KeyFileFields & Pick<Request<'ImportKey'>, 'wrappedKey'>) => Promise<T>,
+): Promise<T> {
+  const hash = optional(wire.int, options.wrappingHash, 'wrappingHash') as Hash | undefined;
+  if (!optional(wire.boolean, options.wrapped, 'wrapped')) {
+    if (hash !== undefined) invalid('wrappingHash', 'given only with wrapped');
+    return sendKeyFile(key, options, send);
+  }
+  if (!wire.isNull(options.alias)) invalid('alias', 'left out for a wrapped key');
+  // Anything else is a key in the clear, which must not be sent.
+  const data = asBytes(key, 'a wrapped key');
+  if (data.includes('-----BEGIN')) invalid('a wrapped key', 'binary, and this is PEM');
+  checkKeyFileSize(data);
+  return send({ wrappedKey: { data, hash }, passphrase: optional(wire.text, options.passphrase, 'passphrase') });
 }

@@ -1,35 +1,32 @@
-import { randomUUID } from 'node:crypto';
 import { checkOptions, invalid } from '../../core/internal.js';
+import type { Algorithm } from '../../proto/algorithms.js';
 import type { Key__Output } from '../../proto/generated/messages.js';
 import type { Request } from '../../proto/index.js';
 import type { Usage } from '../../proto/values.js';
 import type { CallOptions } from '../transport/connection.js';
 import type { Calls } from './calls.js';
 import { RsaHandle } from './handle.js';
-import { type KeyFileOptions, type KeyInput, sendKeyFile } from './key-input.js';
+import { type KeyFileOptions, type KeyInput, sendKeyFile, sendNamedKey, type WrappingOptions } from './key-input.js';
 import {
+  algorithmsToWire,
+  bitsToWire,
   type KeyInfo,
   type KeySettings,
-  type KeyVersionInfo,
   labelsToWire,
   optional,
   type PageOptions,
   pageToWire,
+  type RepeatableOptions,
+  requestId,
   settingsToWire,
   stringsToWire,
   toKeyInfo,
-  toVersionInfo,
   usagesToWire,
   wrapped,
 } from './key-types.js';
 import { KEY_CHANGES, type MethodName } from './options.js';
+import { checkServerKnows, type ServerPolicy } from './server-policy.js';
 import * as wire from './wire.js';
-
-/** For a change that is safe to send again. */
-export interface RepeatableOptions extends CallOptions {
-  /** Calls with the same id act once. The client makes one up for its own retries. */
-  requestId?: string;
-}
 
 /** The size and settings of a new key. */
 export interface CreateKeyOptions extends KeySettings, RepeatableOptions {
@@ -40,7 +37,10 @@ export interface CreateKeyOptions extends KeySettings, RepeatableOptions {
 }
 
 /** How to open a key file, and the settings of the key. */
-export interface ImportKeyOptions extends AdoptKeyOptions, KeyFileOptions {}
+export interface ImportKeyOptions extends AdoptKeyOptions, KeyFileOptions, WrappingOptions {
+  /** The number of its first version, to keep the numbers of another system. By default, 1. */
+  version?: number;
+}
 
 /** What `adoptKey` takes. */
 export interface AdoptKeyOptions extends KeySettings, RepeatableOptions {
@@ -62,10 +62,10 @@ export interface KeyChanges {
   exportable?: false;
   /** The usages to keep. None can be added. */
   usages?: readonly Usage[];
-}
-
-function requestId(options: RepeatableOptions): string {
-  return optional(wire.string, options.requestId, 'requestId') || randomUUID();
+  /** The algorithms to keep. If the key has a list, none can be added. */
+  algorithms?: readonly Algorithm[];
+  /** Whether an older version signs when it is asked for by number. */
+  olderVersionsSign?: boolean;
 }
 
 function changesToWire(changes: KeyChanges): Request<'UpdateKey'> {
@@ -77,7 +77,13 @@ function changesToWire(changes: KeyChanges): Request<'UpdateKey'> {
     rotationPeriodSeconds: wrapped(optional(wire.count, changes.rotationPeriodSeconds, 'rotationPeriodSeconds')),
     exportable: wrapped(optional(wire.boolean, changes.exportable, 'exportable')),
     usages: optional(usagesToWire, changes.usages, 'usages'),
+    algorithms: optional(algorithmsToWire, changes.algorithms, 'algorithms'),
+    olderVersionsSign: wrapped(optional(wire.boolean, changes.olderVersionsSign, 'olderVersionsSign')),
   };
+}
+
+function newerSettings({ algorithms, olderVersionsSign }: KeySettings): Record<string, unknown> {
+  return { algorithms, olderVersionsSign };
 }
 
 function handleOf({ key }: { key: Key__Output | null }): RsaHandle {
@@ -86,9 +92,7 @@ function handleOf({ key }: { key: Key__Output | null }): RsaHandle {
 
 /** Named keys and their life cycle. */
 export function keyMethods(calls: Calls) {
-  function onKey<
-    N extends 'GetKey' | 'UpdateKey' | 'RotateKey' | 'DisableKey' | 'EnableKey' | 'DeleteKey' | 'RestoreKey',
-  >(
+  function onKey<N extends 'GetKey' | 'DisableKey' | 'EnableKey' | 'DeleteKey' | 'RestoreKey'>(
     method: MethodName,
     rpc: N,
     name: string,
@@ -97,13 +101,7 @@ export function keyMethods(calls: Calls) {
   ): Promise<KeyInfo> {
     return calls.run(method, options, async () => {
       const request = { name: wire.string(name, 'name'), ...fields() };
-      // A request id makes a repeat harmless.
-      const { key } = await calls.connection.unary(
-        rpc,
-        request,
-        'requestId' in request ? { ...options, safe: true } : options,
-      );
-      return toKeyInfo(key);
+      return toKeyInfo((await calls.connection.unary(rpc, request, options)).key);
     });
   }
 
@@ -111,7 +109,7 @@ export function keyMethods(calls: Calls) {
     /**
      * Generates a key under a name that is not yet taken.
      * @throws RSAD_R_KEY_EXISTS, RSAD_R_INVALID_NAME, RSA_R_KEY_SIZE_TOO_SMALL or RSA_R_MODULUS_TOO_LARGE outside the
-     * server's limits.
+     * server's limits, RSAD_R_FORBIDDEN_BY_POLICY.
      * @example
      * ```ts
      * const key = await client.createKey('invoices', { usages: ['sign'] });
@@ -123,12 +121,12 @@ export function keyMethods(calls: Calls) {
       return calls.run('createKey', options, async () => {
         const request = {
           name: wire.string(name, 'name'),
-          // On the wire 0 means the default, so send something that is refused.
-          bits: options.bits === 0 ? -1 : optional(wire.int, options.bits, 'bits'),
+          bits: optional(bitsToWire, options.bits, 'bits'),
           primes: optional(wire.int, options.primes, 'primes'),
           settings: settingsToWire(options),
           requestId: requestId(options),
         };
+        await checkServerKnows(calls, newerSettings(options), options);
         return handleOf(await calls.connection.unary('CreateKey', request, { ...options, safe: true }));
       });
     },
@@ -151,8 +149,11 @@ export function keyMethods(calls: Calls) {
           allowWeak: optional(wire.boolean, options.allowWeak, 'allowWeak'),
           settings: settingsToWire(options),
           requestId: requestId(options),
+          version: optional(wire.count, options.version, 'version'),
         };
-        return sendKeyFile(key, options, async (file) =>
+        const { version, wrapped } = options;
+        await checkServerKnows(calls, { ...newerSettings(options), version, wrapped }, options);
+        return sendNamedKey(key, options, async (file) =>
           handleOf(await calls.connection.unary('ImportKey', { ...request, ...file }, { ...options, safe: true })),
         );
       });
@@ -184,6 +185,7 @@ export function keyMethods(calls: Calls) {
           settings: settingsToWire(options),
           requestId: requestId(options),
         };
+        await checkServerKnows(calls, newerSettings(options), options);
         return handleOf(await calls.connection.unary('AdoptKey', request, { ...options, safe: true }));
       });
     },
@@ -230,58 +232,25 @@ export function keyMethods(calls: Calls) {
     },
 
     /**
-     * One page of a key's versions, newest first.
-     * @throws RSAD_R_KEY_NOT_FOUND.
+     * Changes a key's labels and settings.
+     * @throws RSAD_R_CHANGE_NOT_ALLOWED for more usages, algorithms or exportability, RSAD_R_KEY_NOT_FOUND.
      */
-    listKeyVersions(
-      name: string,
-      options: PageOptions = {},
-    ): Promise<{ versions: KeyVersionInfo[]; nextPageToken: string | null }> {
-      return calls.run('listKeyVersions', options, async () => {
-        const request = { name: wire.string(name, 'name'), ...pageToWire(options) };
-        const { versions, nextPageToken } = await calls.connection.unary('ListKeyVersions', request, options);
-        return { versions: versions.map(toVersionInfo), nextPageToken: nextPageToken || null };
+    updateKey(name: string, changes: KeyChanges, options?: CallOptions): Promise<KeyInfo> {
+      return calls.run('updateKey', options, async () => {
+        const request = { name: wire.string(name, 'name'), ...changesToWire(changes) };
+        await checkServerKnows(calls, newerSettings(changes), options);
+        return toKeyInfo((await calls.connection.unary('UpdateKey', request, options)).key);
       });
     },
 
     /**
-     * Changes a key's labels and settings.
-     * @throws RSAD_R_CHANGE_NOT_ALLOWED for more usages or exportability, RSAD_R_KEY_NOT_FOUND.
+     * The rules that the server applies to all keys.
+     * @throws RSAD_R_UNIMPLEMENTED from a server that is too old to have any.
      */
-    updateKey(name: string, changes: KeyChanges, options?: CallOptions): Promise<KeyInfo> {
-      return onKey('updateKey', 'UpdateKey', name, options, () => changesToWire(changes));
-    },
-
-    /**
-     * Makes a new primary version: at once, or with `staged` when every cached JWKS has expired.
-     * @throws RSAD_R_KEY_NOT_FOUND, RSAD_R_CONFLICT if the key changed meanwhile.
-     * @example
-     * ```ts
-     * await client.createKey('sessions');
-     * const { version } = await client.rotateKey('sessions');
-     * version; // 2
-     * ```
-     */
-    rotateKey(name: string, options: RepeatableOptions & { staged?: boolean } = {}): Promise<KeyInfo> {
-      return onKey('rotateKey', 'RotateKey', name, options, () => ({
-        staged: optional(wire.boolean, options.staged, 'staged'),
-        requestId: requestId(options),
-      }));
-    },
-
-    /**
-     * Takes a version that is older than the primary out of use. `undo` puts it back.
-     * @throws RSAD_R_VERSION_NOT_FOUND, RSAD_R_CHANGE_NOT_ALLOWED for any other version.
-     */
-    retireKeyVersion(
-      name: string,
-      version: number,
-      options: CallOptions & { undo?: boolean } = {},
-    ): Promise<KeyVersionInfo> {
-      return calls.run('retireKeyVersion', options, async () => {
-        const undo = optional(wire.boolean, options.undo, 'undo');
-        const request = { name: wire.string(name, 'name'), version: wire.count(version, 'version'), undo };
-        return toVersionInfo((await calls.connection.unary('RetireKeyVersion', request, options)).version);
+    getServerPolicy(options?: CallOptions): Promise<ServerPolicy> {
+      return calls.run('getServerPolicy', options, async () => {
+        const policy = await calls.connection.unary('GetServerPolicy', {}, options);
+        return { ...policy, requireEngine: policy.requireEngine || null };
       });
     },
 

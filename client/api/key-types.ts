@@ -1,5 +1,8 @@
 // What the methods for named keys take and give, and its conversion to and from messages.
+
+import { randomUUID } from 'node:crypto';
 import { invalid, isRecord, orNull } from '../../core/internal.js';
+import { ALGORITHMS, type Algorithm } from '../../proto/algorithms.js';
 import type {
   Key__Output,
   KeySettings as KeySettingsMessage,
@@ -25,8 +28,15 @@ export interface KeySettings {
   method?: MethodHandle | string | null;
   /** The engine that runs it, such as 'pkcs11'. */
   engine?: EngineHandle | string | null;
-  /** What it may do. By default, sign and decrypt. */
+  /**
+   * What it may do. By default, what its `algorithms` need. With none, sign and decrypt, or on a server with one purpose
+   * for each key, sign.
+   */
   usages?: readonly Usage[];
+  /** The only schemes that it runs. The list can be narrowed later, but never widened. By default there is no limit. */
+  algorithms?: readonly Algorithm[];
+  /** Lets an older version sign when it is asked for by number, until it is retired. Off by default. */
+  olderVersionsSign?: boolean;
   /** Whether the private half may leave the server. Off by default. Can be withdrawn later, but never added. */
   exportable?: boolean;
   /** Your own names and values, which `listKeys` can filter by. */
@@ -35,6 +45,12 @@ export interface KeySettings {
   jwks?: boolean;
   /** How often the server rotates the key. By default it never does. */
   rotationPeriodSeconds?: number;
+}
+
+/** For a change that is safe to send again. */
+export interface RepeatableOptions extends CallOptions {
+  /** Calls with the same id act once. The client makes one up for its own retries. */
+  requestId?: string;
 }
 
 /** Which page of a list to get. */
@@ -63,9 +79,11 @@ export interface KeyVersionInfo {
   kid: string;
   /** When it was made or imported. */
   createdAt: Date;
+  /** When the first certificate of its chain expires, or null if it has no chain. */
+  certificateExpiresAt: Date | null;
 }
 
-/** A named key. `version`, `bits` and the fields up to `kid` are those of its primary version. */
+/** A named key. `version`, `bits` and the other fields of a version are those of its primary one, but for `createdAt`. */
 export interface KeyInfo extends Omit<KeyVersionInfo, 'state'> {
   /** The name that `openKey` takes. */
   name: string;
@@ -75,6 +93,10 @@ export interface KeyInfo extends Omit<KeyVersionInfo, 'state'> {
   latestVersion: number;
   /** What it may do. */
   usages: Usage[];
+  /** The only schemes that it runs, or null for no such limit. */
+  algorithms: Algorithm[] | null;
+  /** Whether an older version signs when it is asked for by number. */
+  olderVersionsSign: boolean;
   /** Whether the private half may leave the server. */
   exportable: boolean;
   /** The name of the method that runs it. */
@@ -91,7 +113,7 @@ export interface KeyInfo extends Omit<KeyVersionInfo, 'state'> {
   rotationPeriodSeconds: number | null;
   /** When the next scheduled rotation is due. */
   rotateAt: Date | null;
-  /** When the staged version becomes primary. */
+  /** When the staged version becomes primary. Null while it waits for its certificate. */
   activateAt: Date | null;
   /** When a key that is pending deletion is destroyed. */
   deleteAt: Date | null;
@@ -100,6 +122,10 @@ export interface KeyInfo extends Omit<KeyVersionInfo, 'state'> {
 /** Leaves a field out of the message when the option is not given. */
 export function optional<T>(check: (value: unknown, name: string) => T, value: unknown, name: string): T | undefined {
   return orNull(check, value, name) ?? undefined;
+}
+
+export function requestId(options: RepeatableOptions): string {
+  return optional(wire.string, options.requestId, 'requestId') || randomUUID();
 }
 
 export function wrapped<T>(value: T | undefined): { value: T } | undefined {
@@ -112,6 +138,18 @@ export function usagesToWire(value: unknown, name: string): (1 | 2 | 3)[] {
     invalid(name, `one or more of ${USAGES.join(', ')}`);
   }
   return value.map((usage) => toEnum(USAGES, usage));
+}
+
+export function algorithmsToWire(value: unknown, name: string): string[] {
+  // On the wire, an empty list would mean no limit.
+  if (!Array.isArray(value) || value.length === 0 || Array.from(value).some((item) => !ALGORITHMS.includes(item)))
+    invalid(name, `one or more of ${ALGORITHMS.join(', ')}`);
+  return value;
+}
+
+/** On the wire 0 means the default, so it is sent as something that is refused. */
+export function bitsToWire(value: unknown, name: string): number {
+  return wire.int(value, name) || -1;
 }
 
 export function labelsToWire(value: unknown, name: string): Record<string, string> {
@@ -130,6 +168,8 @@ export function settingsToWire(settings: KeySettings): KeySettingsMessage {
     method: optional(wire.method, settings.method, 'method'),
     engine: optional(wire.engine, settings.engine, 'engine'),
     usages: optional(usagesToWire, settings.usages, 'usages'),
+    algorithms: optional(algorithmsToWire, settings.algorithms, 'algorithms'),
+    olderVersionsSign: optional(wire.boolean, settings.olderVersionsSign, 'olderVersionsSign'),
     exportable: optional(wire.boolean, settings.exportable, 'exportable'),
     labels: optional(labelsToWire, settings.labels, 'labels'),
     jwks: optional(wire.boolean, settings.jwks, 'jwks'),
@@ -156,6 +196,7 @@ export function toVersionInfo(message: KeyVersion__Output | null): KeyVersionInf
     fingerprint,
     kid,
     createdAt,
+    certificateExpiresAt: toDate(wire.present(message).certificateExpireTime),
   };
 }
 
@@ -168,6 +209,8 @@ export function toKeyInfo(message: Key__Output | null): KeyInfo {
     createdAt: wire.present(toDate(key.createTime)),
     latestVersion: key.latestVersion,
     usages: key.usages.flatMap((usage) => USAGES[usage - 1] ?? []),
+    algorithms: key.algorithms.length > 0 ? (key.algorithms as Algorithm[]) : null,
+    olderVersionsSign: key.olderVersionsSign,
     exportable: key.exportable,
     method: key.method,
     engine: key.engine || null,

@@ -9,8 +9,22 @@ export function callOptions(...names: string[]): KnownOptions {
   return { names: new Set([...names, ...COMMON_OPTIONS]) };
 }
 
-const SETTINGS = ['method', 'engine', 'usages', 'exportable', 'labels', 'jwks', 'rotationPeriodSeconds', 'requestId'];
+const SETTINGS = [
+  'method',
+  'engine',
+  'usages',
+  'algorithms',
+  'olderVersionsSign',
+  'exportable',
+  'labels',
+  'jwks',
+  'rotationPeriodSeconds',
+  'requestId',
+];
 const KEY_FILE = ['passphrase', 'alias'];
+const IMPORT = [...KEY_FILE, 'wrapped', 'wrappingHash', 'allowWeak', 'version'];
+const NEXT_VERSION = ['staged', 'untilCertified', 'requestId'];
+const CERTIFICATE = ['subject', 'altNames', 'keyUsages', 'extendedKeyUsages', 'alg'];
 const PAGE = ['pageSize', 'pageToken'];
 const PRINCIPAL = ['allow', 'ttlSeconds'];
 
@@ -39,7 +53,7 @@ export const METHOD_OPTIONS = {
     ...callOptions('bits', 'primes', ...SETTINGS),
     advice: { publicExponent: 'it is always 65537; for another, import a key' },
   },
-  importKey: callOptions(...KEY_FILE, 'allowWeak', ...SETTINGS),
+  importKey: callOptions(...IMPORT, ...SETTINGS),
   adoptKey: callOptions('allowWeak', ...SETTINGS),
   readKey: callOptions(...KEY_FILE),
   openKey: callOptions('version'),
@@ -47,7 +61,10 @@ export const METHOD_OPTIONS = {
   listKeys: callOptions('prefix', 'labels', ...PAGE),
   listKeyVersions: callOptions(...PAGE),
   updateKey: callOptions(),
-  rotateKey: callOptions('staged', 'requestId'),
+  getServerPolicy: callOptions(),
+  rotateKey: callOptions('bits', ...NEXT_VERSION),
+  importKeyVersion: callOptions(...IMPORT, ...NEXT_VERSION),
+  getWrappingKey: callOptions(),
   retireKeyVersion: callOptions('undo'),
   disableKey: callOptions(),
   enableKey: callOptions(),
@@ -59,7 +76,11 @@ export const METHOD_OPTIONS = {
     ...operationOptions('alg', 'typ', 'header', 'expiresInSeconds'),
     advice: { ...VERSION_ADVICE, ...CLAIM_ADVICE },
   },
-  createCsr: operationOptions('subject', 'altNames', 'keyUsages', 'extendedKeyUsages'),
+  createCsr: operationOptions(...CERTIFICATE),
+  selfSign: operationOptions(...CERTIFICATE, 'validSeconds'),
+  setCertificateChain: callOptions('version'),
+  removeCertificateChain: callOptions('version'),
+  getCertificateChain: callOptions('version'),
   whoAmI: callOptions(),
   createToken: callOptions(...PRINCIPAL),
   allowCertificate: callOptions(...PRINCIPAL),
@@ -76,5 +97,14 @@ export type MethodName = keyof typeof METHOD_OPTIONS;
 
 /** The second argument of `updateKey`. */
 export const KEY_CHANGES: KnownOptions = {
-  names: new Set(['labels', 'removeLabels', 'jwks', 'rotationPeriodSeconds', 'exportable', 'usages']),
+  names: new Set([
+    'labels',
+    'removeLabels',
+    'jwks',
+    'rotationPeriodSeconds',
+    'exportable',
+    'usages',
+    'algorithms',
+    'olderVersionsSign',
+  ]),
 };
