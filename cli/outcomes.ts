@@ -3,12 +3,27 @@ import type { KeyInfo, KeyVersionInfo } from '../client/index.js';
 import { durationInWords, formatDate } from '../server/config/words.js';
 import { printable } from './print.js';
 
-/** After `key rotate`, staged or not. */
-export function rotated({ name, version, latestVersion, activateAt }: KeyInfo): string {
+/** After `key rotate` or `key import-version`, staged or not. */
+export function rotated({ name, version, latestVersion, activateAt, olderVersionsSign }: KeyInfo): string {
+  if (latestVersion > version && !activateAt) {
+    const which = `${name} --key-version ${latestVersion}`;
+    return [
+      `Staged version ${latestVersion} of ${name}. It takes over from version ${version} only after it has a certificate.`,
+      `Next: "rsad key csr ${which}", and then "rsad key set-certificate ${which} FILE".`,
+    ].join('\n');
+  }
   const happened = activateAt
     ? `Staged version ${latestVersion} of ${name}. It takes over from version ${version} at ${formatDate(activateAt)}.`
     : `Rotated ${name} to version ${version}.`;
-  return `${happened}\nThis cannot be undone, but earlier versions still verify and decrypt until "rsad key retire ${name} VERSION".`;
+  const verbs = olderVersionsSign ? 'sign, verify and decrypt' : 'verify and decrypt';
+  return `${happened}\nThis cannot be undone, but earlier versions still ${verbs} until "rsad key retire ${name} VERSION".`;
+}
+
+/** After `key set-certificate`, with or without --remove. */
+export function certified(name: string, { version, certificateExpiresAt: expiry }: KeyVersionInfo): string {
+  if (!expiry) return `Version ${version} of ${name} has no certificate.`;
+  const verb = expiry.getTime() <= Date.now() ? 'has ALREADY EXPIRED,' : 'expires';
+  return `Stored the certificate chain of version ${version} of ${name}. It ${verb} at ${formatDate(expiry)}.`;
 }
 
 /** After `key retire`, with or without --undo. */
@@ -44,7 +59,8 @@ export function restored({ name, state }: KeyInfo): string {
 }
 
 /** After `key update`. It gives the present value of everything that the command can change. */
-export function updated({ name, usages, exportable, jwks, rotationPeriodSeconds, labels }: KeyInfo): string {
+export function updated(key: KeyInfo): string {
+  const { name, usages, algorithms, olderVersionsSign, exportable, jwks, rotationPeriodSeconds, labels } = key;
   const schedule = rotationPeriodSeconds
     ? `rotates every ${durationInWords(rotationPeriodSeconds)}`
     : 'has no rotation schedule';
@@ -52,6 +68,7 @@ export function updated({ name, usages, exportable, jwks, rotationPeriodSeconds,
   return [
     `Updated ${name}. It ${schedule}, ${jwks ? 'publishes its' : 'publishes no'} JWKS, and is ${exportable ? '' : 'not '}exportable.`,
     `Usages: ${usages.join(', ')}. Labels: ${pairs.join(', ') || 'none'}.`,
-    `To undo: "rsad key update ${name}" with the earlier values. A withdrawn usage or export cannot be given back.`,
+    `Algorithms: ${algorithms?.join(', ') ?? 'any'}. Older versions ${olderVersionsSign ? 'sign' : 'do not sign'}.`,
+    `To undo: "rsad key update ${name}" with the earlier values. A withdrawn usage, algorithm or export cannot be given back.`,
   ].join('\n');
 }

@@ -1,4 +1,5 @@
 // The tree of commands.
+
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addAuditCommands } from './commands/audit.js';
@@ -9,9 +10,12 @@ import { addHealth } from './commands/health.js';
 import { addJwtCommands } from './commands/jwt.js';
 import { addKeyCommands } from './commands/key.js';
 import { addKeyAttributeCommands } from './commands/key-attributes.js';
+import { addCertificateCommands } from './commands/key-certificates.js';
+import { addImportCommands } from './commands/key-import.js';
 import { addLifeCycleCommands } from './commands/key-life-cycle.js';
 import { addMethodCommands } from './commands/methods.js';
 import { addOperationCommands } from './commands/operations.js';
+import { addPolicy } from './commands/policy.js';
 import { addRecoveryCommands } from './commands/recovery.js';
 import { addServe } from './commands/serve.js';
 import { addTokenCommands } from './commands/token.js';
@@ -30,12 +34,15 @@ export function buildProgram(): Command {
   addServe(program);
   const key = program.command('key').description('named keys');
   addKeyCommands(key);
+  addImportCommands(key);
   addLifeCycleCommands(key);
+  addCertificateCommands(key);
   addKeyAttributeCommands(key);
   addOperationCommands(program);
   addJwtCommands(program);
   addMethodCommands(program);
-  addTokenCommands(program.command('token').description('principals, their access tokens, and what they may do'));
+  addPolicy(program);
+  addTokenCommands(program);
   addAuditCommands(program.command('audit').description('the chain of management events'));
   addRecoveryCommands(program);
   addBench(program);

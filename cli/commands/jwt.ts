@@ -6,6 +6,7 @@ import { exactText, label, wholeSeconds } from '../arguments.js';
 import { readExactText } from '../io.js';
 import { printResult } from '../print.js';
 import { remote } from '../remote.js';
+import { versionOption } from './key-flags.js';
 
 interface JwtFlags {
   alg?: JwtAlgorithm;
@@ -13,6 +14,7 @@ interface JwtFlags {
   header?: Record<string, string>;
   headerFile?: string;
   expiresIn?: number;
+  keyVersion?: number;
 }
 
 /** How a key of type RSA-PSS refuses a scheme. */
@@ -46,10 +48,12 @@ export function addJwtCommands(program: Command): void {
       .command('sign <key> [file]')
       .description('sign the JSON claims in a file, or on standard input')
       .addOption(
-        new Option('--alg <name>', 'the algorithm (default: RS256, or PSS for a key of that type)').choices([
-          ...SIGNATURE_ALGORITHMS.keys(),
-        ]),
+        new Option(
+          '--alg <name>',
+          "the algorithm (default: the key's only one, or RS256, or PSS for a key of that type)",
+        ).choices([...SIGNATURE_ALGORITHMS.keys()]),
       )
+      .addOption(versionOption())
       .option('--typ <text>', "the header's typ (default: JWT)", exactText)
       .option('--header <name=value>', 'a header parameter, such as kid or x5t; may be repeated', headerParameter)
       .addOption(new Option('--header-file <file>', 'header parameters as JSON, such as x5c').conflicts('header'))
@@ -69,7 +73,8 @@ export function addJwtCommands(program: Command): void {
         },
       };
       const claims = await readExactText(file);
-      const sign = (alg?: JwtAlgorithm): Promise<string> => client.signJwt(key, claims, { ...options, alg });
+      const rsa = flags.keyVersion ? await client.openKey(key, { version: flags.keyVersion }) : key;
+      const sign = (alg?: JwtAlgorithm): Promise<string> => client.signJwt(rsa, claims, { ...options, alg });
       const jwt = await (flags.alg ? sign(flags.alg) : withDefaultAlgorithm(sign));
       printResult(flags, { key, version, token: jwt }, jwt);
     },

@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
-import type { Usage } from '../../client/index.js';
+import type { Algorithm, Usage } from '../../client/index.js';
 import { commaList, label, repeated, wholeNumber, wholeSeconds } from '../arguments.js';
 import * as outcomes from '../outcomes.js';
 import { printResult } from '../print.js';
 import { remote } from '../remote.js';
+import { addStagingFlags, type StagingFlags } from './key-flags.js';
 
 interface UpdateFlags {
   label?: Record<string, string>;
@@ -12,17 +13,22 @@ interface UpdateFlags {
   rotateEvery?: number;
   withdrawExport?: boolean;
   usage?: Usage[];
+  algorithms?: Algorithm[];
+  olderVersionsSign?: boolean;
 }
 
 /** Adds the commands under `rsad key` that rotate, change, stop and restore keys. */
 export function addLifeCycleCommands(key: Command): void {
-  remote<{ staged?: boolean }>(
-    key
-      .command('rotate <name>')
-      .description('generate a new primary version')
-      .option('--staged', 'publish it now, and sign with it once every cached JWKS has expired'),
+  remote<StagingFlags & { bits?: number }>(
+    addStagingFlags(
+      key
+        .command('rotate <name>')
+        .description('generate a new primary version')
+        .option('--bits <n>', "its size (default: the primary version's)", wholeNumber),
+    ),
     async (client, flags, name: string) => {
-      const info = await client.rotateKey(name, { staged: flags.staged });
+      const { staged, untilCertified, bits } = flags;
+      const info = await client.rotateKey(name, { staged, untilCertified, bits });
       printResult(flags, info, outcomes.rotated(info));
     },
   );
@@ -50,6 +56,9 @@ export function addLifeCycleCommands(key: Command): void {
       .option('--no-jwks', 'stop publishing its JWKS')
       .option('--rotate-every <time>', 'rotate on a schedule; 0 ends it', wholeSeconds)
       .option('--usage <list>', 'keep only these usages', commaList)
+      .option('--algorithms <list>', 'run only these from now on', commaList)
+      .option('--older-versions-sign', 'let an older version sign when it is asked for by number')
+      .option('--no-older-versions-sign', 'let only the primary version sign')
       .option('--withdraw-export', 'make it not exportable, for good'),
     async (client, flags, name: string) => {
       const info = await client.updateKey(name, {
@@ -58,6 +67,8 @@ export function addLifeCycleCommands(key: Command): void {
         jwks: flags.jwks,
         rotationPeriodSeconds: flags.rotateEvery,
         usages: flags.usage,
+        algorithms: flags.algorithms,
+        olderVersionsSign: flags.olderVersionsSign,
         exportable: flags.withdrawExport ? false : undefined,
       });
       printResult(flags, info, outcomes.updated(info));

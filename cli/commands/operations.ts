@@ -5,7 +5,7 @@ import { addOutputFlags } from '../operations/encodings.js';
 import { addCipherFlags, addSignatureFlags } from '../operations/flags.js';
 import { sign, verify } from '../operations/signatures.js';
 import { remote } from '../remote.js';
-import { versionOption } from './key.js';
+import { versionOption } from './key-flags.js';
 
 const BASE64_HELP = 'write base64, as it does on a terminal';
 const INPUT_FORMS = 'as binary, hexadecimal, base64 or base64url';
@@ -13,7 +13,7 @@ const INPUT_FORMS = 'as binary, hexadecimal, base64 or base64url';
 /** Adds `sign`, `verify`, `encrypt` and `decrypt`. */
 export function addOperationCommands(program: Command): void {
   const signing = program.command('sign <key> [file]').description('sign a file, standard input or a digest');
-  remote(addOutputFlags(addSignatureFlags(signing, 'digest'), BASE64_HELP), sign);
+  remote(addOutputFlags(addSignatureFlags(signing, 'digest').addOption(versionOption()), BASE64_HELP), sign);
 
   const verifying = program
     .command('verify <key> [file]')

@@ -6,7 +6,8 @@ import { printFields, printList, printResult } from '../print.js';
 import { allPages, remote } from '../remote.js';
 
 /** Adds the commands under `rsad token`. */
-export function addTokenCommands(token: Command): void {
+export function addTokenCommands(program: Command): void {
+  const token = program.command('token').description('principals, their access tokens, and what they may do');
   remote<{ allow?: string[]; ttl?: number; certificate?: string }>(
     token
       .command('create <name>')

@@ -6,7 +6,7 @@ import { CliError, withHint } from '../exit-codes.js';
 import { InputTooLarge, MAX_INPUT_BYTES, readInput } from '../io.js';
 import { chosenEncoding, decodeBlock, type Output, type OutputFlags, writeResult } from './encodings.js';
 import { isEnvelope, MAX_CONTENT_BYTES, MAX_ENVELOPE_BYTES, open, seal } from './envelope.js';
-import { type CipherFlags, type CipherScheme, cipherScheme } from './flags.js';
+import { type CipherFlags, type CipherScheme, cipherScheme, withKeysAlgorithm } from './flags.js';
 import { untriedVersions } from './versions.js';
 
 /** The flags of both commands. Only `decrypt` has a key version. */
@@ -29,7 +29,7 @@ function fitsNoKey(error: unknown): boolean {
 }
 
 function checkEnvelopeFlags({ hash, mgf1Hash, oaepLabel, padding }: CipherFlags): void {
-  if (hash || mgf1Hash || oaepLabel || padding !== 'oaep')
+  if (hash || mgf1Hash || oaepLabel || padding === 'pkcs1')
     throw new CliError('a JWE takes --alg, and not --hash, --mgf1-hash, --oaep-label or --padding');
 }
 
@@ -58,8 +58,9 @@ export async function encrypt(
   key: string,
   file?: string,
 ): Promise<void> {
-  if (flags.envelope) return encryptInEnvelope(client, flags, key, file);
-  const { padding, oaep } = cipherScheme(flags);
+  const chosen = await withKeysAlgorithm(client, key, flags, 'encryption');
+  if (flags.envelope) return encryptInEnvelope(client, chosen, key, file);
+  const { padding, oaep } = cipherScheme(chosen);
   const rsa = await client.openKey(key);
   let version = 0;
   const onKeyVersion = (used: number): void => {
@@ -128,7 +129,7 @@ async function decryptMessage(
   key: string,
   input: Buffer,
 ): Promise<Result> {
-  const scheme = cipherScheme(flags);
+  const scheme = cipherScheme(await withKeysAlgorithm(client, key, flags, 'encryption'));
   const version = flags.keyVersion;
   const keyBytes = await client.RSA_size(await client.openKey(key, { version }));
   const block = decodeBlock(input, 'the ciphertext', keyBytes);

@@ -1,7 +1,9 @@
 // The flags that choose a scheme: --alg, or its parts one by one.
+
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { RsadClient } from '../../client/index.js';
 import { constants as c, HASHES, type Hash, signatureHash } from '../../core/internal.js';
-import { ENCRYPTION_ALGORITHMS, SIGNATURE_ALGORITHMS } from '../../proto/algorithms.js';
+import { ENCRYPTION_ALGORITHMS, SIGNATURE_ALGORITHMS, soleAlgorithm } from '../../proto/algorithms.js';
 import { exactText } from '../arguments.js';
 import { CliError } from '../exit-codes.js';
 
@@ -20,7 +22,7 @@ export interface SignatureFlags extends SchemeFlags {
 
 /** The flags that `addCipherFlags` adds. */
 export interface CipherFlags extends SchemeFlags {
-  padding: 'oaep' | 'pkcs1';
+  padding?: 'oaep' | 'pkcs1';
   oaepLabel?: string;
   envelope?: boolean;
 }
@@ -39,13 +41,16 @@ export interface CipherScheme {
 
 const SHA256 = signatureHash(c.NID_sha256);
 
+const SCHEME_PARTS = ['hash', 'mgf1Hash', 'pss', 'saltLength', 'padding'];
+
 const SALT_LENGTHS: Record<string, number> = {
   digest: c.RSA_PSS_SALTLEN_DIGEST,
   auto: c.RSA_PSS_SALTLEN_AUTO,
   max: c.RSA_PSS_SALTLEN_MAX,
 };
 
-function hashNamed(text: string): Hash {
+/** Parses a flag's value. */
+export function hashNamed(text: string): Hash {
   const squash = (name: string): string => name.toLowerCase().replace(/[^a-z\d]/g, '');
   const hash = HASHES.find(({ name }) => squash(name) === squash(text));
   if (!hash) throw new InvalidArgumentError(`It must be one of ${HASHES.map(({ name }) => name).join(', ')}.`);
@@ -68,9 +73,9 @@ function hexDigest(text: string): Buffer {
 function addSchemeFlags(command: Command, algorithms: ReadonlyMap<string, unknown>, hashPurpose: string): Command {
   return command
     .addOption(
-      new Option('--alg <name>', 'the whole scheme, by its JOSE name')
+      new Option('--alg <name>', "the whole scheme, by its JOSE name (default: the key's, if it has just one)")
         .choices([...algorithms.keys()])
-        .conflicts(['hash', 'mgf1Hash', 'pss', 'saltLength', 'padding']),
+        .conflicts(SCHEME_PARTS),
     )
     .option('--hash <name>', `${hashPurpose} (default: sha256)`, hashNamed)
     .option('--mgf1-hash <name>', "MGF1's hash (default: the same)", hashNamed);
@@ -87,9 +92,20 @@ export function addSignatureFlags(command: Command, defaultSalt: string): Comman
 /** For `encrypt` and `decrypt`. */
 export function addCipherFlags(command: Command, envelopeHelp: string): Command {
   return addSchemeFlags(command, ENCRYPTION_ALGORITHMS, "OAEP's hash")
-    .addOption(new Option('--padding <name>', 'the padding').choices(['oaep', 'pkcs1']).default('oaep'))
+    .addOption(new Option('--padding <name>', 'the padding (default: oaep)').choices(['oaep', 'pkcs1']))
     .option('--oaep-label <text>', "OAEP's label", exactText)
     .option('--envelope', envelopeHelp);
+}
+
+/** The same flags, with --alg set to the key's only algorithm if they choose no scheme. */
+export async function withKeysAlgorithm<T extends SignatureFlags | CipherFlags>(
+  client: RsadClient,
+  key: string,
+  flags: T,
+  purpose: 'signature' | 'encryption',
+): Promise<T> {
+  if (['alg', ...SCHEME_PARTS].some((name) => name in flags)) return flags;
+  return { ...flags, alg: soleAlgorithm((await client.getKey(key)).algorithms, purpose) };
 }
 
 /** Throws a `CliError` for flags that do not go together. */
@@ -108,7 +124,7 @@ export function signatureScheme(flags: SignatureFlags, defaultSalt: number): Sig
 /** Throws a `CliError` for flags that do not go together. */
 export function cipherScheme({ alg, padding, hash, mgf1Hash, oaepLabel }: CipherFlags): CipherScheme {
   const named = ENCRYPTION_ALGORITHMS.get(alg ?? '');
-  const isOaep = named ? named.padding === c.RSA_PKCS1_OAEP_PADDING : padding === 'oaep';
+  const isOaep = named ? named.padding === c.RSA_PKCS1_OAEP_PADDING : padding !== 'pkcs1';
   if (isOaep) {
     const md = named?.hash ?? (hash ?? SHA256).nid;
     return {

@@ -6,7 +6,7 @@ import { CliError, EXIT } from '../exit-codes.js';
 import { hashInput, readInput } from '../io.js';
 import { type Printing, printResult } from '../print.js';
 import { decodeBlock, type OutputFlags, writeResult } from './encodings.js';
-import { type SignatureFlags, type SignatureScheme, signatureScheme } from './flags.js';
+import { type SignatureFlags, type SignatureScheme, signatureScheme, withKeysAlgorithm } from './flags.js';
 import { untriedVersions } from './versions.js';
 
 /** The flags of `rsad verify`. */
@@ -35,13 +35,13 @@ async function digestOf({ digest }: SignatureFlags, { hash }: SignatureScheme, f
 /** Signs a file or a ready digest. */
 export async function sign(
   client: RsadClient,
-  flags: SignatureFlags & OutputFlags,
+  flags: SignatureFlags & OutputFlags & { keyVersion?: number },
   key: string,
   file?: string,
 ): Promise<void> {
-  const scheme = signatureScheme(flags, c.RSA_PSS_SALTLEN_DIGEST);
+  const scheme = signatureScheme(await withKeysAlgorithm(client, key, flags, 'signature'), c.RSA_PSS_SALTLEN_DIGEST);
   const { hash, pss } = scheme;
-  const rsa = await client.openKey(key);
+  const rsa = await client.openKey(key, { version: flags.keyVersion });
   const digest = await digestOf(flags, scheme, file);
   let version = 0;
   const options = {
@@ -120,7 +120,7 @@ async function hintFor(client: RsadClient, rsa: RsaHandle, claim: Claim, keyByte
 
 /** Prints the verdict, and sets the exit code to 1 if it is no. */
 export async function verify(client: RsadClient, flags: VerifyFlags, key: string, file?: string): Promise<void> {
-  const scheme = signatureScheme(flags, c.RSA_PSS_SALTLEN_AUTO);
+  const scheme = signatureScheme(await withKeysAlgorithm(client, key, flags, 'signature'), c.RSA_PSS_SALTLEN_AUTO);
   const rsa = await client.openKey(key, { version: flags.keyVersion });
   const keyBytes = await client.RSA_size(rsa);
   const signature = decodeBlock(await readInput(flags.signature), 'the signature', keyBytes);

@@ -1,0 +1,114 @@
+// Bringing existing keys in.
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import type { ImportKeyOptions } from '../../client/index.js';
+import type { Hash } from '../../core/internal.js';
+import { wholeNumber } from '../arguments.js';
+import { CliError } from '../exit-codes.js';
+import { readInput, writeOutput } from '../io.js';
+import { hashNamed } from '../operations/flags.js';
+import * as outcomes from '../outcomes.js';
+import { printFields, printJson, printResult } from '../print.js';
+import { remote } from '../remote.js';
+import {
+  addSettingFlags,
+  addStagingFlags,
+  passphraseOf,
+  passphraseOption,
+  type SettingFlags,
+  type StagingFlags,
+  settingsOf,
+} from './key-flags.js';
+
+interface FileFlags {
+  passphraseFile?: string;
+  alias?: string;
+  allowWeak?: boolean;
+  wrapped?: boolean;
+  wrappingHash?: Hash;
+  keyVersion?: number;
+}
+
+const ALLOW_WEAK = 'take a key that anyone could break; for admins only, and recorded';
+
+function addFileFlags(command: Command): Command {
+  return command
+    .addOption(passphraseOption())
+    .option('--alias <name>', 'which key of a PKCS #12 file that holds several')
+    .option('--wrapped', 'the file is wrapped under the key from "rsad key wrapping-key"')
+    .option('--wrapping-hash <name>', "the hash of that wrapping's OAEP (default: sha256)", hashNamed)
+    .option('--key-version <n>', 'the number to give the version (default: the next)', wholeNumber)
+    .option('--allow-weak', ALLOW_WEAK);
+}
+
+async function fileOptionsOf(flags: FileFlags): Promise<ImportKeyOptions> {
+  const { alias, allowWeak, wrapped, wrappingHash, keyVersion } = flags;
+  if (wrappingHash && !wrapped) throw new CliError('--wrapping-hash needs --wrapped');
+  const passphrase = await passphraseOf(flags);
+  return { alias, allowWeak, wrapped, wrappingHash: wrappingHash?.nid, version: keyVersion, passphrase };
+}
+
+function readKeyFile(command: string, name: string, file: string | undefined): Promise<Buffer> {
+  if (file === undefined && process.stdin.isTTY && existsSync(name))
+    throw new CliError(`give the key a name before its file: rsad key ${command} NAME ${name}`);
+  return readInput(file);
+}
+
+/** Adds the commands under `rsad key` that import and adopt keys. */
+export function addImportCommands(key: Command): void {
+  remote<SettingFlags & FileFlags>(
+    addSettingFlags(
+      addFileFlags(
+        key
+          .command('import <name> [file]')
+          .description('store a key from PEM, DER, JWK, OpenSSH, PKCS #12, .NET XML or a Microsoft key blob'),
+      ),
+    ),
+    async (client, flags, name: string, file?: string) => {
+      const data = await readKeyFile('import', name, file);
+      await client.importKey(name, data, { ...settingsOf(flags), ...(await fileOptionsOf(flags)) });
+      printFields(flags, await client.getKey(name));
+    },
+  );
+
+  remote<StagingFlags & FileFlags>(
+    addStagingFlags(
+      addFileFlags(key.command('import-version <name> [file]').description("store a key as a key's next version")),
+    ),
+    async (client, flags, name: string, file?: string) => {
+      const { staged, untilCertified } = flags;
+      const data = await readKeyFile('import-version', name, file);
+      const info = await client.importKeyVersion(name, data, {
+        staged,
+        untilCertified,
+        ...(await fileOptionsOf(flags)),
+      });
+      printResult(flags, info, outcomes.rotated(info));
+    },
+  );
+
+  remote<{ out?: string }>(
+    key
+      .command('wrapping-key')
+      .description('write the public key under which to wrap a key for import')
+      .option('-o, --out <file>', 'write to a file'),
+    async (client, { out, json }) => {
+      const { pem, fingerprint } = await client.getWrappingKey();
+      if (out || !json) writeOutput(out, pem);
+      if (json) printJson({ publicKey: pem, fingerprint });
+    },
+  );
+
+  remote<SettingFlags & { allowWeak?: boolean }>(
+    addSettingFlags(
+      key
+        .command('adopt <name> <uri>')
+        .description('name a key that is already in an HSM, such as "pkcs11:object=signing"')
+        .option('--allow-weak', ALLOW_WEAK),
+    ),
+    async (client, flags, name: string, uri: string) => {
+      await client.adoptKey(name, uri, { ...settingsOf(flags), allowWeak: flags.allowWeak });
+      printFields(flags, await client.getKey(name));
+    },
+  );
+}
