@@ -70,6 +70,12 @@ export async function sendKeyFile<T>(
   }
 }
 
+/** PEM, or one DER sequence with a length of two bytes. Random bytes look like that once in four billion times. */
+function isInTheClear(file: Buffer): boolean {
+  const isDer = file.length > 4 && file.readUInt16BE(0) === 0x3082 && file.readUInt16BE(2) === file.length - 4;
+  return isDer || file.includes('-----BEGIN');
+}
+
 /** The same for a named key or version, which may be wrapped. */
 export function sendNamedKey<T>(
   key: KeyInput,
@@ -82,9 +88,8 @@ export function sendNamedKey<T>(
     return sendKeyFile(key, options, send);
   }
   if (!wire.isNull(options.alias)) invalid('alias', 'left out for a wrapped key');
-  // Anything else is a key in the clear, which must not be sent.
   const data = asBytes(key, 'a wrapped key');
-  if (data.includes('-----BEGIN')) invalid('a wrapped key', 'binary, and this is PEM');
+  if (isInTheClear(data)) invalid('a wrapped key', 'encrypted binary, and this is plain PEM or DER; it was not sent');
   checkKeyFileSize(data);
   return send({ wrappedKey: { data, hash }, passphrase: optional(wire.text, options.passphrase, 'passphrase') });
 }

@@ -14,8 +14,9 @@ import { CertificateExpiries } from './certificate-expiries.js';
 import { leaseEnd } from './changes.js';
 import { collectScratchKeys } from './collect-scratch.js';
 import { removeAbandoned } from './devices.js';
-import { dueAt } from './policy.js';
+import { dueAt, lifeCycleState } from './policy.js';
 import { rotateKey } from './rotation.js';
+import { conflictOf } from './server-policy.js';
 import type { KeyServices } from './services.js';
 import { checkEverything, readAllKeys } from './survey.js';
 import { Timetable } from './timetable.js';
@@ -34,6 +35,7 @@ const AFTER_CHANGE_MS = 200;
 const AFTER_FAILURE_MS = 2000;
 const SURVEY_MS = 3_600_000;
 const MAX_ROTATIONS = 4;
+const MAX_KEYS_LOGGED = 50;
 const SERVER = '(server)';
 
 export class Scheduler {
@@ -133,11 +135,18 @@ export class Scheduler {
     this.#surveying = true;
     this.#surveyAt = performance.now() + SURVEY_MS;
     try {
+      const conflicts: string[] = [];
       const notice = (key: KeyRecord): void => {
         this.#timetable.notice(key);
         this.#expiries.notice(key);
+        const setting = conflictOf(this.#services.settings, key);
+        if (setting && lifeCycleState(key) === 'enabled') conflicts.push(`${key.name} (${setting})`);
       };
       await readAllKeys(this.#services, notice, () => this.#stopped);
+      if (conflicts.length > 0) {
+        const details = { count: conflicts.length, keys: conflicts.slice(0, MAX_KEYS_LOGGED) };
+        this.#services.log.warn(details, "some stored keys are held back by the server's policy");
+      }
       this.#wakeIn(0);
       if (!this.#stopped) await checkEverything(this.#services.store);
     } catch (error) {

@@ -46,6 +46,12 @@ export function checkMayGrow({ requireEngine }: ServerPolicy, key: KeyRecord): v
   forbid('requireEngine', `${nameOf(key)} can have new versions only on ${quote(requireEngine)}: ${advice}`);
 }
 
+/** The setting that keeps a stored key from signing, decrypting or rotating as it did before, if there is one. */
+export function conflictOf({ onePurpose, requireEngine }: ServerPolicy, key: KeyRecord): string | null {
+  if (onePurpose && hasTwoPurposes(key.usages)) return flagOf('onePurpose');
+  return requireEngine !== null && key.rotation && key.engine !== requireEngine ? flagOf('requireEngine') : null;
+}
+
 /** Refuses a principal that may not make or use scratch keys. */
 export function checkScratchAllowed({ scratchByGrant }: ServerPolicy, { grants, record }: Principal): void {
   if (scratchByGrant && !grants.scratch)

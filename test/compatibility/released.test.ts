@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { DATABASES, newDatabase } from '../support/database.js';
 import { tempDir } from '../support/files.js';
 import { describeWith } from '../support/requires.js';
-import { rsad, serve } from '../support/server.js';
+import { clientOf, rsad, serve } from '../support/server.js';
 import { SOFTHSM, softToken } from '../support/softhsm.js';
 import { expectWhole, fill, outcome, sign } from './contents.js';
 import { buildReleased, HISTORY } from './released.js';
@@ -91,6 +91,23 @@ for (const { dialect, needs } of DATABASES) {
       expect(await oldClient.RSA_size(scratch)).toBe(256);
     });
 
+    it("today's client lets it drop no new rule", async () => {
+      const db = await newDatabase(dialect);
+      const old = await released.serve({ dataDir: db.dataDir, args: [], env: db.env });
+      const client = await clientOf({ address: old.address, token: db.token });
+      await client.createKey('plain');
+      const calls = [
+        client.createKey('limited', { algorithms: ['PS256'] }),
+        client.updateKey('plain', { olderVersionsSign: true, jwks: true }),
+        client.rotateKey('plain', { bits: 3072 }),
+        client.rotateKey('plain', { untilCertified: true }),
+        client.createCsr('plain', { subject: '/CN=a', alg: 'PS256' }),
+        client.getWrappingKey(),
+      ];
+      expect(await Promise.all(calls.map(outcome))).toEqual(calls.map(() => 'RSAD_R_UNIMPLEMENTED'));
+      expect((await client.listKeys()).keys).toMatchObject([{ name: 'plain', latestVersion: 1, jwks: false }]);
+    });
+
     if (dialect !== 'PostgreSQL') return;
     it('a replica of it that runs through the migration obeys every change, and can damage nothing', async () => {
       const { db, options, old, client, contents } = await oldStore();
@@ -111,6 +128,8 @@ for (const { dialect, needs } of DATABASES) {
       await expectWhole((token = db.token) => server.connect({ token }), contents);
 
       const admin = await server.connect();
+      await admin.updateKey('in-hsm', { algorithms: ['PS256'] });
+      await expect.poll(() => outcome(sign(client, 'in-hsm'))).toBe('RSAD_R_STORE_DAMAGED');
       await admin.disableKey('imported');
       await admin.revokeToken('signer');
       await expect.poll(() => outcome(sign(client, 'imported'))).toBe('RSAD_R_KEY_DISABLED');

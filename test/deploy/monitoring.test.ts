@@ -11,6 +11,7 @@ const RULES = join(ROOT, 'deploy/monitoring/alerts.yml');
 const errors = (reason: string) => `rsad_operation_errors_total{reason="RSAD_R_${reason}"}`;
 const bucket = (le: string) => `rsad_operation_duration_seconds_bucket{le="${le}"}`;
 const EXPIRY = 'rsad_tls_certificate_expiry_timestamp_seconds{}';
+const KEY_EXPIRY = 'rsad_key_certificate_expiry_timestamp_seconds{key="web",version="1"}';
 const BUSY = 'rsad_worker_busy_seconds_total{lane="operations"}';
 
 /** Twenty minutes of a replica at half load, with one sample a minute. Its callers make some mistakes. */
@@ -29,6 +30,7 @@ const HEALTHY = {
   'rsad_workers{lane="operations"}': '2x20',
   [BUSY]: '0+60x20',
   [EXPIRY]: `${8 * 86_400}x20`,
+  [KEY_EXPIRY]: `${15 * 86_400}x20`,
   'rsad_main_thread_busy_seconds_total{}': '0+30x20',
   'rsad_worker_restarts_total{lane="operations"}': '0x20',
   'rsad_multibuffer_failures_total{}': '0x20',
@@ -80,6 +82,7 @@ const CASES: [Record<string, string>, string[]][] = [
   [{ 'rsad_audit_dropped_total{reason="write"}': '0x19 1' }, ['RsadAuditRecordsLost']],
   [{ 'rsad_requests_total{status="UNAUTHENTICATED"}': '0+120x20' }, ['RsadAuthenticationFailures']],
   [{ [EXPIRY]: `${6 * 86_400}x20` }, ['RsadCertificateExpiresSoon']],
+  [{ [KEY_EXPIRY]: `${13 * 86_400}x20` }, ['RsadKeyCertificateExpiresSoon']],
 ];
 
 async function promtool(...args: string[]) {

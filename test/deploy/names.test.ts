@@ -2,7 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
 import { NID_sha256 } from 'rsad/client';
-import { beforeAll, expect, it } from 'vitest';
+import { beforeAll, expect, it, vi } from 'vitest';
 import { authority } from '../support/certificates.js';
 import { codeOf, nodeKey, sha256, tempFile } from '../support/files.js';
 import { describeWith, OPENSSL, onPath } from '../support/requires.js';
@@ -36,6 +36,8 @@ beforeAll(async () => {
   const rsa = await client.openKey('demo');
   await client.RSA_sign(NID_sha256, sha256('hello'), rsa);
   await codeOf(client.RSA_sign(NID_sha256, Buffer.alloc(3), rsa));
+  await server.cli(['key', 'self-sign', 'demo']);
+  await vi.waitUntil(() => server.metric('rsad_key_certificate_expiry_timestamp_seconds'), 30_000);
   exposition = await server.metrics();
 });
 
@@ -43,7 +45,7 @@ it('the server has every metric', () => {
   const used = matches(FILES, METRIC);
   const live = matches(exposition, /^\w+/gm);
   expect(used.filter((name) => !live.includes(name))).toEqual([WITH_TLS, 'rsad_tls_reload_failing']);
-  expect(used).toHaveLength(35);
+  expect(used).toHaveLength(36);
 });
 
 describeWith('with TLS', [OPENSSL], () => {
@@ -91,7 +93,7 @@ it('each grouping and caption names labels that its metrics have', () => {
       }
     }
   }
-  expect(checked.size).toBe(12);
+  expect(checked.size).toBe(14);
 });
 
 it('the commands read every variable', async () => {
@@ -100,7 +102,7 @@ it('the commands read every variable', async () => {
   const [inFiles, inManual] = [FILES, MANUAL].map((text) => matches(text, /\bRSAD_(?!R_)\w+/g));
   expect(unknown(inFiles, serving.stdout)).toEqual([]);
   expect(unknown(inManual, serving.stdout + calling.stdout)).toEqual([]);
-  expect([inFiles.length, inManual.length]).toEqual([11, 5]);
+  expect([inFiles.length, inManual.length]).toEqual([12, 6]);
 });
 
 it('every command exists, with its flags', async () => {

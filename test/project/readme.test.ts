@@ -1,15 +1,15 @@
 // The README's examples, run as they are written, and the docs against the product.
+
 import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { flagOf, SETTINGS } from '../../server/config/settings.js';
 import { tempDir } from '../support/files.js';
+import { blocksOf } from '../support/pages.js';
 import { describeWith, OPENSSL, program, ROOT } from '../support/requires.js';
 import { launch, run, serve, whenReady } from '../support/server.js';
 
 const read = (path) => readFileSync(join(ROOT, path), 'utf8');
-const blocksOf = (page, language) =>
-  [...read(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
 
 /** Starts a server as the README says, and runs the README's commands and then `more`, all in one shell. */
 async function followReadme(more: string[]) {

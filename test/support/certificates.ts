@@ -25,5 +25,5 @@ export function authority() {
       '-addext',
       'basicConstraints=CA:FALSE',
     ]);
-  return { file: root.certFile, ca: root.cert, issue };
+  return { file: root.certFile, keyFile: root.keyFile, ca: root.cert, issue };
 }
