@@ -14,6 +14,7 @@ x-replica: &replica
   environment:
     RSAD_MASTER_KEY_FILE: /etc/rsad/secrets/master.key
     RSAD_ADMIN_TOKEN_FILE: /etc/rsad/secrets/admin.token
+    RSAD_STRICT: "true"
     RSAD_AUDIT_LOG: "-"
     RSAD_DRAIN_DELAY: 2s
     RSAD_DRAIN_TIMEOUT: 10s

@@ -40,6 +40,7 @@ spec:
                 secretKeyRef: { name: rsad, key: store }
             - { name: RSAD_MASTER_KEY_FILE, value: /etc/rsad/secrets/master.key }
             - { name: RSAD_ADMIN_TOKEN_FILE, value: /etc/rsad/secrets/admin.token }
+            - { name: RSAD_STRICT, value: "true" }
             - { name: RSAD_AUDIT_LOG, value: "-" }
             - { name: RSAD_DRAIN_DELAY, value: 15s }
             - { name: RSAD_DRAIN_TIMEOUT, value: 10s }

@@ -131,6 +131,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has a TLS certificate that expires within a week."
 
+      - alert: RsadKeyCertificateExpiresSoon
+        expr: min by (key, version) (rsad_key_certificate_expiry_timestamp_seconds) - time() < 14 * 86400
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "Version {{ $labels.version }} of the key {{ $labels.key }} has a certificate that expires within two weeks."
+
       - alert: RsadStoreReadOnly
         expr: rsad_store_read_only == 1
         for: 1m
