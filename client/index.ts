@@ -72,8 +72,10 @@ export type { EngineHandle, MethodHandle } from './api/catalog.js';
 export type { CertificateChainOptions, CsrOptions, SelfSignOptions } from './api/certificate-methods.js';
 export type { RsadClient } from './api/client.js';
 export { type ConnectOptions, connect } from './api/connect.js';
+export type { DataKeyInfo, RotateDataKeyOptions } from './api/data-key-methods.js';
 export type { JwtAlgorithm, PublicFormat, SignJwtOptions } from './api/document-methods.js';
 export type { RsaHandle } from './api/handle.js';
+export type { CreateIssuerOptions, IssuerInfo, UpdateIssuerOptions, WorkloadOptions } from './api/issuer-methods.js';
 export type { KeyFileOptions, KeyInput, WrappingOptions } from './api/key-input.js';
 export type {
   AdoptKeyOptions,

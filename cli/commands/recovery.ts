@@ -1,4 +1,5 @@
 // Backups and the master key.
+
 import { existsSync, rmSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
@@ -10,6 +11,7 @@ import { CliError, EXIT } from '../exit-codes.js';
 import { withStore } from '../local-store.js';
 import { type Printing, printResult } from '../print.js';
 import { remote } from '../remote.js';
+import { addDataKeyCommands } from './data-key.js';
 
 function externalKeysNote(externalKeys: string[]): string {
   return externalKeys.length
@@ -25,7 +27,7 @@ async function backUpToStandardOutput(client: RsadClient, { json }: Printing): P
   console.error(`Restoring this backup needs the current master key.${externalKeysNote(externalKeys)}`);
 }
 
-/** Adds `backup`, `restore` and `master-key`. */
+/** Adds `backup`, `restore`, `master-key` and `data-key`. */
 export function addRecoveryCommands(program: Command): void {
   remote<{ force?: boolean }>(
     program
@@ -88,8 +90,10 @@ export function addRecoveryCommands(program: Command): void {
       printResult(
         flags,
         rotated,
-        `The master key is now ${rotated.masterKey}.\nEarlier backups need ${rotated.previous}: keep it for as long as you keep them.`,
+        `The master key is now ${rotated.masterKey}.\nEarlier backups need ${rotated.previous}: keep it for as long as you keep them.\n` +
+          'That key and a backup still open this store. To end that, start every server with the new key, then run "rsad data-key rotate".',
       );
     },
   );
+  addDataKeyCommands(program);
 }

@@ -3,9 +3,9 @@ import { inspectStore, locate } from '../../server/app/open-store.js';
 import type { Settings } from '../../server/config/settings.js';
 import { durationInWords, formatDate } from '../../server/config/words.js';
 import { timeOfNewest } from '../../server/store/audit-chain.js';
+import { type DataKeys, StoreSealer } from '../../server/store/data-keys.js';
 import { sql } from '../../server/store/kysely.js';
 import { type Database, FORMAT_VERSION } from '../../server/store/schema.js';
-import { Sealer } from '../../server/store/sealer.js';
 import { SqliteLocation } from '../../server/store/sqlite.js';
 import { Reader } from '../../server/store/store.js';
 import { type Finding, reporter } from './finding.js';
@@ -54,6 +54,13 @@ async function checkBackup(reader: Reader): Promise<Finding[]> {
   return [Date.now() - time > MAX_BACKUP_AGE_MS ? warning(`${found} That is over a week ago.`, advice) : ok(found)];
 }
 
+function checkDataKey({ previous, rotationDue }: DataKeys): Finding[] {
+  const { warning } = reporter('data key');
+  const advice = 'Run "rsad data-key rotate".';
+  if (previous) return [warning('Its rotation is unfinished, so the old one still opens a part of the store.', advice)];
+  return rotationDue ? [warning('An earlier master key and a backup still give it away.', advice)] : [];
+}
+
 /** That it opens with this master key, its database, and its last backup. */
 export async function checkStore(settings: Settings): Promise<Finding[]> {
   const { ok, warning, problem } = reporter('store');
@@ -79,9 +86,9 @@ export async function checkStore(settings: Settings): Promise<Finding[]> {
       ];
     const more = await location.inspect(async (db) => [
       ...(settings.store ? await checkPostgres(db) : []),
-      ...(await checkBackup(new Reader(db, new Sealer(store.dataKey, 'store')))),
+      ...(await checkBackup(new Reader(db, new StoreSealer(store.keys)))),
     ]);
-    return [ok(`${description} opens with the master key.`), ...(more ?? [])];
+    return [ok(`${description} opens with the master key.`), ...checkDataKey(store.keys), ...(more ?? [])];
   } finally {
     await location.release();
   }

@@ -13,8 +13,12 @@ export interface PrincipalInfo {
   name: string;
   /** Its grants, each `action:pattern`. */
   allow: string[];
-  /** The SPIFFE URI or DNS name that it is known by. Null if it has an access token. */
+  /** The SPIFFE URI or DNS name that it is known by. Null unless it is known by a certificate. */
   certificate: string | null;
+  /** The name of the issuer whose JWTs it is known by, or null. */
+  issuer: string | null;
+  /** What those JWTs must say, or null. */
+  claims: Record<string, string> | null;
   /** When it was added. */
   createdAt: Date;
   /** Null if it never expires. */
@@ -59,14 +63,31 @@ export interface AuditVerdict {
   problem: string | null;
 }
 
-function toPrincipal(message: Principal__Output | null): PrincipalInfo {
-  const { name, allow, certificate, createTime, expireTime } = wire.present(message);
+/** A principal, from its message. */
+export function toPrincipal(message: Principal__Output | null): PrincipalInfo {
+  const { name, allow, certificate, issuer, claims, createTime, expireTime } = wire.present(message);
   return {
     name,
     allow,
     certificate: certificate || null,
+    issuer: issuer || null,
+    claims: issuer ? claims : null,
     createdAt: wire.present(toDate(createTime)),
     expiresAt: toDate(expireTime),
+  };
+}
+
+/** The fields that every new principal has. */
+export function principalToWire(
+  name: string,
+  options: PrincipalOptions,
+): { name: string; allow?: string[]; ttlSeconds?: number } {
+  // On the wire, 0 would mean for ever.
+  if (options.ttlSeconds === 0) invalid('ttlSeconds', 'at least 1');
+  return {
+    name: wire.string(name, 'name'),
+    allow: optional(stringsToWire, options.allow, 'allow'),
+    ttlSeconds: optional(wire.count, options.ttlSeconds, 'ttlSeconds'),
   };
 }
 
@@ -77,15 +98,7 @@ export function adminMethods(calls: Calls) {
     certificate: string,
     options: PrincipalOptions,
   ): Promise<ReceivedResponse<'CreatePrincipal'>> {
-    // On the wire, 0 would mean for ever.
-    if (options.ttlSeconds === 0) invalid('ttlSeconds', 'at least 1');
-    const request = {
-      name: wire.string(name, 'name'),
-      certificate,
-      allow: optional(stringsToWire, options.allow, 'allow'),
-      ttlSeconds: optional(wire.count, options.ttlSeconds, 'ttlSeconds'),
-    };
-    return calls.connection.unary('CreatePrincipal', request, options);
+    return calls.connection.unary('CreatePrincipal', { ...principalToWire(name, options), certificate }, options);
   }
 
   return {
@@ -126,7 +139,7 @@ export function adminMethods(calls: Calls) {
     },
 
     /**
-     * One page of principals of both kinds, by name.
+     * One page of principals of every kind, by name.
      * @throws RSAD_R_PERMISSION_DENIED without the `admin` grant.
      */
     listTokens(options: PageOptions = {}): Promise<{ tokens: PrincipalInfo[]; nextPageToken: string | null }> {
@@ -141,7 +154,7 @@ export function adminMethods(calls: Calls) {
     },
 
     /**
-     * Removes a principal of either kind, and ends its open streams.
+     * Removes a principal of any kind, and ends its open streams.
      * @throws RSAD_R_PRINCIPAL_NOT_FOUND, RSAD_R_PERMISSION_DENIED without the `admin` grant.
      */
     revokeToken(name: string, options?: CallOptions): Promise<void> {

@@ -4,7 +4,9 @@ import { cFunctions } from '../generated/c-functions.js';
 import { adminMethods } from './admin-methods.js';
 import type { Calls } from './calls.js';
 import { certificateMethods } from './certificate-methods.js';
+import { dataKeyMethods } from './data-key-methods.js';
 import { documentMethods } from './document-methods.js';
+import { issuerMethods } from './issuer-methods.js';
 import { keyMethods } from './key-methods.js';
 import { localMethods } from './local-methods.js';
 import { versionMethods } from './version-methods.js';
@@ -23,6 +25,8 @@ export interface RsadClient
     ReturnType<typeof certificateMethods>,
     ReturnType<typeof documentMethods>,
     ReturnType<typeof adminMethods>,
+    ReturnType<typeof issuerMethods>,
+    ReturnType<typeof dataKeyMethods>,
     ReturnType<typeof cFunctions>,
     ReturnType<typeof localMethods> {}
 
@@ -33,6 +37,8 @@ export function createClient(calls: Calls): RsadClient {
     ...certificateMethods(calls),
     ...documentMethods(calls),
     ...adminMethods(calls),
+    ...issuerMethods(calls),
+    ...dataKeyMethods(calls),
     ...cFunctions(calls),
     ...localMethods(calls),
   };

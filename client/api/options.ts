@@ -27,6 +27,9 @@ const NEXT_VERSION = ['staged', 'untilCertified', 'requestId'];
 const CERTIFICATE = ['subject', 'altNames', 'keyUsages', 'extendedKeyUsages', 'alg'];
 const PAGE = ['pageSize', 'pageToken'];
 const PRINCIPAL = ['allow', 'ttlSeconds'];
+const ISSUER = ['audience', 'jwksUrl', 'ca', 'jwks'];
+/** Ignoring them would hand out an access token where none was wanted. */
+const WORKLOAD_ADVICE = { issuer: 'use allowWorkload', claims: 'use allowWorkload' };
 
 /** Other libraries take these claims as options. */
 const CLAIM_OPTIONS = { audience: 'aud', issuer: 'iss', subject: 'sub', jwtid: 'jti', notBefore: 'nbf' };
@@ -82,8 +85,15 @@ export const METHOD_OPTIONS = {
   removeCertificateChain: callOptions('version'),
   getCertificateChain: callOptions('version'),
   whoAmI: callOptions(),
-  createToken: callOptions(...PRINCIPAL),
+  createToken: { ...callOptions(...PRINCIPAL), advice: WORKLOAD_ADVICE },
   allowCertificate: callOptions(...PRINCIPAL),
+  allowWorkload: callOptions(...PRINCIPAL, 'issuer', 'claims'),
+  createIssuer: { ...callOptions('issuer', ...ISSUER), advice: { jwksUri: 'use "jwksUrl"' } },
+  updateIssuer: { ...callOptions(...ISSUER), advice: { issuer: 'it cannot change; register another issuer' } },
+  listIssuers: callOptions(),
+  deleteIssuer: callOptions(),
+  getDataKey: callOptions(),
+  rotateDataKey: callOptions('keepMasterKey', 'despiteDamage'),
   listTokens: callOptions(...PAGE),
   revokeToken: callOptions(),
   listAuditEvents: callOptions(...PAGE),

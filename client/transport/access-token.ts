@@ -4,9 +4,9 @@ import { resolve } from 'node:path';
 import { decodeText, invalid, messageOf, rsaError } from '../../core/internal.js';
 
 /** Checked here, as gRPC's own complaint would quote it. */
-const WELL_FORMED = /^[!-~]{0,512}$/;
-const EXPECTED = 'up to 512 printable ASCII characters with no spaces';
-const MAX_FILE_BYTES = 4096;
+const WELL_FORMED = /^[!-~]{0,8192}$/;
+const EXPECTED = 'up to 8192 printable ASCII characters with no spaces';
+const MAX_FILE_BYTES = 32_768;
 const FILE_ERRORS: Record<string, string> = { ENOENT: 'there is no such file', EACCES: 'this user may not read it' };
 
 /** Where a connection gets its access token. */

@@ -233,6 +233,28 @@ export interface CreateCsrResponse__Output {
   hasUsages: boolean;
 }
 
+export interface CreateIssuerRequest {
+  name?: string;
+  issuer?: string;
+  audience?: string;
+  keys?: IssuerKeys | null;
+}
+
+export interface CreateIssuerRequest__Output {
+  name: string;
+  issuer: string;
+  audience: string;
+  keys: IssuerKeys__Output | null;
+}
+
+export interface CreateIssuerResponse {
+  issuer?: Issuer | null;
+}
+
+export interface CreateIssuerResponse__Output {
+  issuer: Issuer__Output | null;
+}
+
 export interface CreateKeyRequest {
   name?: string;
   bits?: number;
@@ -281,6 +303,46 @@ export interface CreatePrincipalResponse__Output {
   token: string;
 }
 
+export interface CreateWorkloadPrincipalRequest {
+  name?: string;
+  allow?: string[];
+  ttlSeconds?: number;
+  issuer?: string;
+  claims?: { [key: string]: string };
+}
+
+export interface CreateWorkloadPrincipalRequest__Output {
+  name: string;
+  allow: string[];
+  ttlSeconds: number;
+  issuer: string;
+  claims: { [key: string]: string };
+}
+
+export interface CreateWorkloadPrincipalResponse {
+  principal?: Principal | null;
+}
+
+export interface CreateWorkloadPrincipalResponse__Output {
+  principal: Principal__Output | null;
+}
+
+export interface DataKey {
+  generation?: number;
+  createTime?: Timestamp | null;
+  rotating?: boolean;
+  rotationDue?: boolean;
+  damagedRows?: number;
+}
+
+export interface DataKey__Output {
+  generation: number;
+  createTime: Timestamp__Output | null;
+  rotating: boolean;
+  rotationDue: boolean;
+  damagedRows: number;
+}
+
 export interface DecodeKeyRequest {
   data?: Buffer | Uint8Array | string;
   encoding?: Encoding;
@@ -303,6 +365,22 @@ export interface DecodeKeyResponse {
 export interface DecodeKeyResponse__Output {
   key: KeyRef__Output | null;
   leaseSeconds: number;
+}
+
+export interface DeleteIssuerRequest {
+  name?: string;
+}
+
+export interface DeleteIssuerRequest__Output {
+  name: string;
+}
+
+export interface DeleteIssuerResponse {
+  revokedPrincipals?: string[];
+}
+
+export interface DeleteIssuerResponse__Output {
+  revokedPrincipals: string[];
 }
 
 export interface DeleteKeyRequest {
@@ -568,6 +646,18 @@ export interface GetCertificateChainResponse {
 export interface GetCertificateChainResponse__Output {
   pem: string;
   keyVersion: number;
+}
+
+export type GetDataKeyRequest = object;
+
+export type GetDataKeyRequest__Output = object;
+
+export interface GetDataKeyResponse {
+  dataKey?: DataKey | null;
+}
+
+export interface GetDataKeyResponse__Output {
+  dataKey: DataKey__Output | null;
 }
 
 export type GetDefaultsRequest = object;
@@ -940,6 +1030,38 @@ export type InitEngineResponse = object;
 
 export type InitEngineResponse__Output = object;
 
+export interface Issuer {
+  name?: string;
+  issuer?: string;
+  audience?: string;
+  jwksUrl?: string;
+  hasCa?: boolean;
+  keyIds?: string[];
+  createTime?: Timestamp | null;
+}
+
+export interface Issuer__Output {
+  name: string;
+  issuer: string;
+  audience: string;
+  jwksUrl: string;
+  hasCa: boolean;
+  keyIds: string[];
+  createTime: Timestamp__Output | null;
+}
+
+export interface IssuerKeys {
+  jwksUrl?: string;
+  ca?: string;
+  jwks?: string;
+}
+
+export interface IssuerKeys__Output {
+  jwksUrl: string;
+  ca: string;
+  jwks: string;
+}
+
 export interface Key {
   ref?: KeyRef | null;
   state?: KeyState;
@@ -1086,6 +1208,18 @@ export interface ListEnginesResponse {
 
 export interface ListEnginesResponse__Output {
   engines: Engine__Output[];
+}
+
+export type ListIssuersRequest = object;
+
+export type ListIssuersRequest__Output = object;
+
+export interface ListIssuersResponse {
+  issuers?: Issuer[];
+}
+
+export interface ListIssuersResponse__Output {
+  issuers: Issuer__Output[];
 }
 
 export interface ListKeyVersionsRequest {
@@ -1291,6 +1425,8 @@ export interface Principal {
   certificate?: string;
   createTime?: Timestamp | null;
   expireTime?: Timestamp | null;
+  issuer?: string;
+  claims?: { [key: string]: string };
 }
 
 export interface Principal__Output {
@@ -1299,6 +1435,8 @@ export interface Principal__Output {
   certificate: string;
   createTime: Timestamp__Output | null;
   expireTime: Timestamp__Output | null;
+  issuer: string;
+  claims: { [key: string]: string };
 }
 
 export interface PrivateDecryptRequest {
@@ -1488,6 +1626,24 @@ export interface RevokePrincipalRequest__Output {
 export type RevokePrincipalResponse = object;
 
 export type RevokePrincipalResponse__Output = object;
+
+export interface RotateDataKeyRequest {
+  keepMasterKey?: boolean;
+  despiteDamage?: boolean;
+}
+
+export interface RotateDataKeyRequest__Output {
+  keepMasterKey: boolean;
+  despiteDamage: boolean;
+}
+
+export interface RotateDataKeyResponse {
+  dataKey?: DataKey | null;
+}
+
+export interface RotateDataKeyResponse__Output {
+  dataKey: DataKey__Output | null;
+}
 
 export interface RotateKeyRequest {
   name?: string;
@@ -1826,6 +1982,26 @@ export interface UpRefRequest__Output {
 export type UpRefResponse = object;
 
 export type UpRefResponse__Output = object;
+
+export interface UpdateIssuerRequest {
+  name?: string;
+  audience?: string;
+  keys?: IssuerKeys | null;
+}
+
+export interface UpdateIssuerRequest__Output {
+  name: string;
+  audience: string;
+  keys: IssuerKeys__Output | null;
+}
+
+export interface UpdateIssuerResponse {
+  issuer?: Issuer | null;
+}
+
+export interface UpdateIssuerResponse__Output {
+  issuer: Issuer__Output | null;
+}
 
 export interface UpdateKeyRequest {
   name?: string;

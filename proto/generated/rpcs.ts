@@ -12,6 +12,10 @@ export interface Messages {
     request: [messages.CreatePrincipalRequest, messages.CreatePrincipalRequest__Output];
     response: [messages.CreatePrincipalResponse, messages.CreatePrincipalResponse__Output];
   };
+  CreateWorkloadPrincipal: {
+    request: [messages.CreateWorkloadPrincipalRequest, messages.CreateWorkloadPrincipalRequest__Output];
+    response: [messages.CreateWorkloadPrincipalResponse, messages.CreateWorkloadPrincipalResponse__Output];
+  };
   ListPrincipals: {
     request: [messages.ListPrincipalsRequest, messages.ListPrincipalsRequest__Output];
     response: [messages.ListPrincipalsResponse, messages.ListPrincipalsResponse__Output];
@@ -19,6 +23,22 @@ export interface Messages {
   RevokePrincipal: {
     request: [messages.RevokePrincipalRequest, messages.RevokePrincipalRequest__Output];
     response: [messages.RevokePrincipalResponse, messages.RevokePrincipalResponse__Output];
+  };
+  CreateIssuer: {
+    request: [messages.CreateIssuerRequest, messages.CreateIssuerRequest__Output];
+    response: [messages.CreateIssuerResponse, messages.CreateIssuerResponse__Output];
+  };
+  UpdateIssuer: {
+    request: [messages.UpdateIssuerRequest, messages.UpdateIssuerRequest__Output];
+    response: [messages.UpdateIssuerResponse, messages.UpdateIssuerResponse__Output];
+  };
+  ListIssuers: {
+    request: [messages.ListIssuersRequest, messages.ListIssuersRequest__Output];
+    response: [messages.ListIssuersResponse, messages.ListIssuersResponse__Output];
+  };
+  DeleteIssuer: {
+    request: [messages.DeleteIssuerRequest, messages.DeleteIssuerRequest__Output];
+    response: [messages.DeleteIssuerResponse, messages.DeleteIssuerResponse__Output];
   };
   ListAuditEvents: {
     request: [messages.ListAuditEventsRequest, messages.ListAuditEventsRequest__Output];
@@ -35,6 +55,14 @@ export interface Messages {
   Backup: {
     request: [messages.BackupRequest, messages.BackupRequest__Output];
     response: [messages.BackupResponse, messages.BackupResponse__Output];
+  };
+  GetDataKey: {
+    request: [messages.GetDataKeyRequest, messages.GetDataKeyRequest__Output];
+    response: [messages.GetDataKeyResponse, messages.GetDataKeyResponse__Output];
+  };
+  RotateDataKey: {
+    request: [messages.RotateDataKeyRequest, messages.RotateDataKeyRequest__Output];
+    response: [messages.RotateDataKeyResponse, messages.RotateDataKeyResponse__Output];
   };
   SignJwt: {
     request: [messages.SignJwtRequest, messages.SignJwtRequest__Output];
@@ -306,12 +334,19 @@ export interface Messages {
 export const RPCS = {
   WhoAmI: { service: 'AdminService', kind: 'unary', safe: true, slow: false },
   CreatePrincipal: { service: 'AdminService', kind: 'unary', safe: false, slow: false },
+  CreateWorkloadPrincipal: { service: 'AdminService', kind: 'unary', safe: false, slow: false },
   ListPrincipals: { service: 'AdminService', kind: 'unary', safe: true, slow: false },
   RevokePrincipal: { service: 'AdminService', kind: 'unary', safe: false, slow: false },
+  CreateIssuer: { service: 'AdminService', kind: 'unary', safe: false, slow: false },
+  UpdateIssuer: { service: 'AdminService', kind: 'unary', safe: false, slow: false },
+  ListIssuers: { service: 'AdminService', kind: 'unary', safe: true, slow: false },
+  DeleteIssuer: { service: 'AdminService', kind: 'unary', safe: false, slow: false },
   ListAuditEvents: { service: 'AdminService', kind: 'unary', safe: true, slow: false },
   VerifyAudit: { service: 'AdminService', kind: 'unary', safe: true, slow: true },
   FindOrphans: { service: 'AdminService', kind: 'unary', safe: false, slow: true },
   Backup: { service: 'AdminService', kind: 'download', safe: false, slow: true },
+  GetDataKey: { service: 'AdminService', kind: 'unary', safe: true, slow: false },
+  RotateDataKey: { service: 'AdminService', kind: 'unary', safe: false, slow: true },
   SignJwt: { service: 'DocumentService', kind: 'unary', safe: true, slow: false },
   CreateCsr: { service: 'DocumentService', kind: 'unary', safe: true, slow: false },
   SelfSign: { service: 'DocumentService', kind: 'unary', safe: true, slow: false },

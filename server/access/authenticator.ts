@@ -4,6 +4,8 @@ import { rsaError } from '../../core/internal.js';
 import { certificateCredential, findPrincipal, tokenCredential } from '../store/principal-rows.js';
 import type { Change, Store } from '../store/store.js';
 import { Principal } from './principal.js';
+import type { Telemetry } from './workload/issuer-keys.js';
+import { Workloads } from './workload/workloads.js';
 
 /** What a verified client certificate says. */
 export interface ClientCertificate {
@@ -12,15 +14,20 @@ export interface ClientCertificate {
   notAfter: number;
 }
 
+const MAX_ACCESS_TOKEN_LENGTH = 512;
+const MAX_JWT_LENGTH = 8192;
+const NOT_BEARER = `the authorization header is not "Bearer TOKEN", with a token of up to ${MAX_JWT_LENGTH} characters`;
+
 function tokenIn(header: string): string | undefined {
-  return /^bearer +(\S{1,512})$/i.exec(header)?.[1];
+  const token = /^bearer +(\S+)$/i.exec(header)?.[1];
+  return token && token.length <= MAX_JWT_LENGTH ? token : undefined;
 }
 
 function digestOf(token: string): string {
   return hash('sha256', token, 'base64');
 }
 
-/** Turns a token or a certificate into a principal. One that was seen before costs no query. */
+/** Turns an access token, a JWT or a certificate into a principal. One that was seen before costs no query. */
 export class Authenticator {
   readonly #store: Store;
   readonly #rateLimit: number;
@@ -28,12 +35,19 @@ export class Authenticator {
   readonly #principals = new Map<string, Principal>();
   /** Credentials by a plain hash of the token, which is cheaper than the keyed one and keeps no token in memory. */
   readonly #credentials = new LRUCache<string, string>({ max: 10_000 });
+  readonly #workloads: Workloads;
   #revocations = 0;
 
-  constructor(store: Store, rateLimit: number) {
+  constructor(store: Store, rateLimit: number, telemetry: Telemetry) {
+    this.#workloads = new Workloads(store, rateLimit, telemetry);
     this.#store = store;
     this.#rateLimit = rateLimit;
     store.onChange((change) => this.#onChange(change));
+  }
+
+  /** Ends the fetching of issuers' keys. */
+  stop(): void {
+    this.#workloads.stop();
   }
 
   #onChange(change: Change): void {
@@ -64,11 +78,20 @@ export class Authenticator {
 
   async #byToken(header: string): Promise<Principal> {
     const token = tokenIn(header);
-    if (!token) throw rsaError('RSAD_R_UNAUTHENTICATED', 'the authorization header is not "Bearer TOKEN"');
+    if (!token) throw rsaError('RSAD_R_UNAUTHENTICATED', NOT_BEARER);
     const digest = digestOf(token);
+    const isJwt = /^ey[\w-]+\.[\w-]+\.[\w-]*$/.test(token);
+    const workload = isJwt ? await this.#workloads.authenticate(token, digest) : null;
+    if (workload) return workload;
+    // An admin token that was provided in a file may look like a JWT.
     const credential = this.#credentials.get(digest) ?? tokenCredential(this.#store.sealer, token);
-    const principal = await this.#find(credential);
-    if (!principal) throw rsaError('RSAD_R_UNAUTHENTICATED', 'the token is not known, or was revoked');
+    const principal = token.length <= MAX_ACCESS_TOKEN_LENGTH ? await this.#find(credential) : null;
+    if (!principal) {
+      const why = isJwt
+        ? 'no registered issuer has the "iss" and "aud" of this JWT'
+        : 'the token is not known, or was revoked';
+      throw rsaError('RSAD_R_UNAUTHENTICATED', why);
+    }
     this.#credentials.set(digest, credential);
     return principal;
   }
@@ -87,8 +110,10 @@ export class Authenticator {
   /** The principal of a token that is known and still good, with no waiting. Otherwise `authenticate` has the answer. */
   peek(header: string | undefined): Principal | undefined {
     const token = header && tokenIn(header);
-    const credential = token && this.#credentials.get(digestOf(token));
-    const principal = credential ? this.#principals.get(credential) : undefined;
+    if (!token) return undefined;
+    const digest = digestOf(token);
+    const credential = this.#credentials.get(digest);
+    const principal = credential ? this.#principals.get(credential) : this.#workloads.peek(digest);
     return principal?.lapse() ? undefined : principal;
   }
 

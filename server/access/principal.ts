@@ -9,26 +9,66 @@ import { Turns } from './turns.js';
 
 export const EXPIRED: RsaError = rsaError('RSAD_R_UNAUTHENTICATED', 'the credential has expired');
 
-/** An authenticated principal. There is one object for each, which its calls and streams share. */
+/** What all the calls of one principal have in common, whichever of its JWTs they carry. */
+interface Shared {
+  readonly grants: Grants;
+  readonly rate: TokenBucket;
+  readonly streams: Set<(error: RsaError) => void>;
+  readonly turns: Turns;
+  waitingWrites: number;
+  revoked: RsaError | null;
+}
+
+function newShared({ allow }: PrincipalRecord, rateLimit: number): Shared {
+  return {
+    grants: new Grants(allow),
+    rate: new TokenBucket(rateLimit),
+    streams: new Set(),
+    turns: new Turns(allow.length === 0),
+    waitingWrites: 0,
+    revoked: null,
+  };
+}
+
+/** An authenticated principal. There is one object for each, which its calls and streams share, or one for each of its JWTs. */
 export class Principal implements Identity {
   readonly record: PrincipalRecord;
   readonly grants: Grants;
   readonly rate: TokenBucket;
   /** How to end each of its open streams. */
-  readonly streams = new Set<(error: RsaError) => void>();
+  readonly streams: Set<(error: RsaError) => void>;
   readonly turns: Turns;
-  waitingWrites = 0;
-  #revoked: RsaError | null = null;
-
+  readonly #shared: Shared;
   readonly #clock: Pick<Clock, 'now'>;
 
   /** It expires once either this machine's clock or `clock` says so. */
-  constructor(record: PrincipalRecord, rateLimit: number, clock: Pick<Clock, 'now'> = Date) {
+  constructor(
+    record: PrincipalRecord,
+    rateLimit: number,
+    clock: Pick<Clock, 'now'> = Date,
+    shared: Shared = newShared(record, rateLimit),
+  ) {
     this.#clock = clock;
+    this.#shared = shared;
     this.record = record;
-    this.grants = new Grants(record.allow);
-    this.rate = new TokenBucket(rateLimit);
-    this.turns = new Turns(!this.hasGrants);
+    this.grants = shared.grants;
+    this.rate = shared.rate;
+    this.streams = shared.streams;
+    this.turns = shared.turns;
+  }
+
+  /** The same principal, with the same limits, for a credential that ends at `time`. Revoking either revokes both. */
+  until(time: number): Principal {
+    const expiresAt = Math.min(time, this.record.expiresAt ?? time);
+    return new Principal({ ...this.record, expiresAt }, this.rate.rate, this.#clock, this.#shared);
+  }
+
+  get waitingWrites(): number {
+    return this.#shared.waitingWrites;
+  }
+
+  set waitingWrites(count: number) {
+    this.#shared.waitingWrites = count;
   }
 
   get hasGrants(): boolean {
@@ -37,17 +77,17 @@ export class Principal implements Identity {
 
   /** Why it is no longer accepted, or null. */
   lapse(): RsaError | null {
-    if (this.#revoked) return this.#revoked;
+    if (this.#shared.revoked) return this.#shared.revoked;
     const { expiresAt } = this.record;
     return expiresAt !== null && Math.max(Date.now(), this.#clock.now()) >= expiresAt ? EXPIRED : null;
   }
 
   /** `perhaps` is for a replica that missed changes: its callers are told to try again, and so to authenticate again. */
   revoke(perhaps: boolean): void {
-    this.#revoked = perhaps
+    this.#shared.revoked = perhaps
       ? rsaError('RSAD_R_UNAVAILABLE', 'the server is reloading its principals')
       : rsaError('RSAD_R_UNAUTHENTICATED', 'the credential was revoked');
-    for (const end of this.streams) end(this.#revoked);
+    for (const end of this.streams) end(this.#shared.revoked);
   }
 
   /** It looks at the name alone, so a denial is the same whether or not the key exists. */

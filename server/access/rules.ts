@@ -94,6 +94,13 @@ export const RULES: Record<RpcName, Rule> = {
   VerifyAudit: 'admin',
   FindOrphans: 'admin',
   Backup: 'admin',
+  CreateWorkloadPrincipal: 'admin',
+  CreateIssuer: 'admin',
+  UpdateIssuer: 'admin',
+  ListIssuers: 'admin',
+  DeleteIssuer: 'admin',
+  GetDataKey: 'admin',
+  RotateDataKey: 'admin',
 };
 
 /** Whether this reply can hold private numbers. `GetNumbers` checks the grant for `d` itself. */

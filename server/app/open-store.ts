@@ -1,6 +1,5 @@
 // Opens a store in two steps, so that a start that fails changes nothing: `inspectStore` only reads.
 
-import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { installAdmin, prepareAdminToken } from '../access/admin-token.js';
 import type { Settings } from '../config/settings.js';
@@ -9,6 +8,7 @@ import { OPERATOR } from '../model/events.js';
 import { appendEvents, startChain } from '../store/audit-chain.js';
 import type { Location } from '../store/backend.js';
 import { logChanges, startChangeLog } from '../store/change-log.js';
+import { firstDataKeys, StoreSealer } from '../store/data-keys.js';
 import { type ExIndexes, ExIndexTable, readPlainExIndexes } from '../store/ex-index-rows.js';
 import {
   generateMasterKey,
@@ -18,7 +18,7 @@ import {
   openDataKey,
   pendingPath,
   readMasterKey,
-  wrapDataKey,
+  wrapDataKeys,
 } from '../store/master-key.js';
 import { migrate } from '../store/migrations.js';
 import {
@@ -30,7 +30,6 @@ import {
   WRAPPED_DATA_KEY,
   writeMeta,
 } from '../store/schema.js';
-import { Sealer } from '../store/sealer.js';
 import { SqliteLocation } from '../store/sqlite.js';
 import { Reader, Store, Writer } from '../store/store.js';
 import { renameDurably } from '../util/files.js';
@@ -38,6 +37,8 @@ import { attempt, StartError } from '../util/start-error.js';
 
 /** What a start needs to know of a store before it writes. */
 export interface Inspection extends OpenedDataKey {
+  /** The data keys as the store holds them. */
+  wrapped: string;
   exIndexes: ExIndexes;
   /** A master key rotation was cut off after the store took the new key. */
   underPendingKey: boolean;
@@ -84,7 +85,6 @@ export function inspectStore(location: Location, settings: Settings): Promise<In
   const { description } = location;
   return attempt(`read the store ${description}`, () =>
     location.inspect(async (db) => {
-      // One statement, since another replica may be migrating.
       const rows = await db.selectFrom('meta').selectAll().where('name', 'in', ['format', WRAPPED_DATA_KEY]).execute();
       const meta = new Map(rows.map(({ name, value }) => [name, value]));
       const [format, wrapped] = [Number(meta.get('format')), meta.get(WRAPPED_DATA_KEY)];
@@ -96,9 +96,10 @@ export function inspectStore(location: Location, settings: Settings): Promise<In
         throw new StartError(
           `The store ${description} is damaged (its format was changed from ${opened.format} to ${format}).`,
         );
-      const reader = new Reader(db, new Sealer(opened.dataKey, 'store'));
+      const reader = new Reader(db, new StoreSealer(opened.keys));
       return {
         ...opened,
+        wrapped,
         exIndexes: await (format === 1 ? readPlainExIndexes(reader) : new ExIndexTable().refresh(reader)),
       };
     }),
@@ -109,11 +110,11 @@ export function inspectStore(location: Location, settings: Settings): Promise<In
 export async function bringUpToDate(
   writer: Writer,
   dialect: Dialect,
-  { master, dataKey, format }: OpenedDataKey,
+  { master, keys, format }: OpenedDataKey,
 ): Promise<void> {
   if (format >= FORMAT_VERSION) return;
   await migrate(writer, dialect, format);
-  await writeMeta(writer.db, WRAPPED_DATA_KEY, wrapDataKey(master, dataKey));
+  await writeMeta(writer.db, WRAPPED_DATA_KEY, wrapDataKeys(master, keys));
 }
 
 /** The master key that was provided for a new store, or null if one is to be made. */
@@ -134,9 +135,9 @@ export async function createStore(location: Location, settings: Settings): Promi
   const adminToken = await prepareAdminToken(settings);
   const fill = async (tx: Database, dialect: Dialect): Promise<void> => {
     const master = provided ?? (await generateMasterKey(masterKeyPath(settings)));
-    const dataKey = randomBytes(32);
-    const writer = new Writer(tx, new Sealer(dataKey, 'store'));
-    await bringUpToDate(writer, dialect, { master, dataKey, format: 0 });
+    const keys = firstDataKeys();
+    const writer = new Writer(tx, new StoreSealer(keys));
+    await bringUpToDate(writer, dialect, { master, keys, format: 0 });
     if (dialect === 'postgres') await startChangeLog(writer);
     await installAdmin(writer, await adminToken());
     await startChain(writer);
@@ -149,20 +150,24 @@ export async function createStore(location: Location, settings: Settings): Promi
 
 /** Opens the store for writing, and brings its format up to date. */
 export function openStore(location: Location, settings: Settings, inspection: Inspection): Promise<Store> {
-  const { dataKey, underPendingKey } = inspection;
+  const { keys, underPendingKey } = inspection;
   return attempt(`open the store ${location.description}`, async () => {
     if (underPendingKey) renameDurably(pendingPath(masterKeyPath(settings)), masterKeyPath(settings));
     const backend = location.open();
+    let wrapped: string;
     try {
-      await backend.write(async (tx) => {
+      wrapped = await backend.write(async (tx) => {
         // Read again in the transaction, so that replicas which start together migrate once.
         const format = Math.max(Number(await readMeta(tx, 'format')), inspection.format);
-        await bringUpToDate(new Writer(tx, new Sealer(dataKey, 'store')), backend.dialect, { ...inspection, format });
+        await bringUpToDate(new Writer(tx, new StoreSealer(keys)), backend.dialect, { ...inspection, format });
+        // A migration wraps the same key anew.
+        return format < FORMAT_VERSION ? ((await readMeta(tx, WRAPPED_DATA_KEY)) as string) : inspection.wrapped;
       });
     } catch (error) {
       await backend.close();
       throw error;
     }
-    return new Store(backend, dataKey, backend.shared ? [appendEvents, logChanges] : [appendEvents]);
+    const unwrap = (newer: string): Promise<OpenedDataKey> => unwrapDataKey(settings, newer, 'the store');
+    return new Store(backend, { wrapped, keys, unwrap }, backend.shared ? [appendEvents, logChanges] : [appendEvents]);
   });
 }

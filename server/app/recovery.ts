@@ -12,6 +12,7 @@ import { appendEvents } from '../store/audit-chain.js';
 import type { Location } from '../store/backend.js';
 import { BackupFile } from '../store/backup.js';
 import { startChangeLog } from '../store/change-log.js';
+import { StoreSealer } from '../store/data-keys.js';
 import { tryOpenKey } from '../store/key-rows.js';
 import {
   generateMasterKey,
@@ -19,13 +20,12 @@ import {
   masterKeyPath,
   pendingPath,
   readMasterKey,
-  wrapDataKey,
+  wrapDataKeys,
 } from '../store/master-key.js';
 import { migrate } from '../store/migrations.js';
 import { keepObjects } from '../store/object-rows.js';
 import { pagesOf } from '../store/paging.js';
-import { WRAPPED_DATA_KEY, writeMeta } from '../store/schema.js';
-import { Sealer } from '../store/sealer.js';
+import { readMeta, WRAPPED_DATA_KEY, writeMeta } from '../store/schema.js';
 import { type Store, Writer } from '../store/store.js';
 import { followLink, renameDurably, writePrivateFile } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
@@ -74,7 +74,11 @@ export function resetAdminToken(options: ServerOptions): Promise<string> {
 
 function rewrap(store: Store, master: MasterKey): Promise<void> {
   return store.write(async (writer) => {
-    await writeMeta(writer.db, WRAPPED_DATA_KEY, wrapDataKey(master, store.dataKey));
+    const { keys } = writer.sealer;
+    const isSameKey = master.unwrap((await readMeta(writer.db, WRAPPED_DATA_KEY)) ?? '') !== null;
+    const rotationDue = keys.rotationDue || !isSameKey;
+    await writeMeta(writer.db, WRAPPED_DATA_KEY, wrapDataKeys(master, { ...keys, rotationDue }));
+    writer.changesDataKey = true;
     writer.events.push({ principal: OPERATOR, action: 'RotateMasterKey' });
   });
 }
@@ -134,11 +138,11 @@ export function restoreBackup(
     try {
       const backup = await attempt(`read the backup ${path}`, () => BackupFile.read(file, path));
       const opened = await unwrapDataKey(settings, backup.header.dataKey, `the backup ${path}`);
-      const { dataKey } = opened;
+      const dataKey = opened.keys.current;
       const externalKeys = await backup.replay(dataKey, null);
       const created = await attempt(`create the store ${location.description}`, () =>
         location.create(async (tx, dialect) => {
-          const writer = new Writer(tx, new Sealer(dataKey, 'store'));
+          const writer = new Writer(tx, new StoreSealer(opened.keys));
           await migrate(writer, dialect, 0, backup.header.storeFormat);
           // The backup has all of these rows, the format included.
           await tx.deleteFrom('meta').execute();

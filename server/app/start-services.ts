@@ -25,6 +25,7 @@ import type { EngineSetup } from '../worker/setup.js';
 import { createStore, inspectStore, locate, openStore } from './open-store.js';
 import type { Services } from './services.js';
 import type { Teardown } from './teardown.js';
+import { watchDataKey } from './watch-data-key.js';
 import { watchHealth } from './watch-health.js';
 
 class LostRaceError extends StartError {
@@ -113,7 +114,8 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   pool.storeId = store.sealer.mac(['store id']).slice(0, 12);
 
   // The caches hear of a change first, so that the work which the pool recalls is checked against what is new.
-  const authenticator = new Authenticator(store, settings.rateLimit);
+  const authenticator = new Authenticator(store, settings.rateLimit, { log, metrics });
+  teardown.add(() => authenticator.stop());
   const keys = new KeyCache(store, metrics, settings);
   const methods = new MethodCatalog(store, catalog, pkcs11 ? {} : { pkcs11: pkcs11Hint() });
   store.onChange((change) => pool.onChange(change));
@@ -121,6 +123,7 @@ export async function startServices(settings: Settings, teardown: Teardown): Pro
   const { shared } = store.backend;
   const follower = shared ? new Follower(store, shared, settings.maxStaleness, log) : null;
   watchHealth({ metrics, store, follower, audit }, inspection.isNew ?? false);
+  teardown.add(watchDataKey({ store, log, metrics }));
   // Again, so that the workers stop before the store and the audit stream that their answers go to.
   teardown.add(closePool);
   return {

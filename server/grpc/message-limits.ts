@@ -57,6 +57,9 @@ export const MESSAGE_LIMITS: Record<RpcName, MessageLimit> = {
   UpdateKey: SETTINGS,
   ListKeys: SETTINGS,
   CreatePrincipal: SETTINGS,
+  CreateWorkloadPrincipal: SETTINGS,
+  CreateIssuer: upTo(128),
+  UpdateIssuer: upTo(128),
   EncodePrivateKey: SETTINGS,
   NewRsa: SMALL,
   NewExIndex: SMALL,
@@ -102,6 +105,10 @@ export const MESSAGE_LIMITS: Record<RpcName, MessageLimit> = {
   VerifyAudit: SMALL,
   FindOrphans: SMALL,
   Backup: SMALL,
+  ListIssuers: SMALL,
+  DeleteIssuer: SMALL,
+  GetDataKey: SMALL,
+  RotateDataKey: SMALL,
 };
 
 /** By field number: the layout of a message that it holds, or 'packed' for a list of numbers. */

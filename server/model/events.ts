@@ -3,6 +3,9 @@
 /** The principal of what is done with the master key, outside the server. */
 export const OPERATOR = '(operator)';
 
+/** The principal of what the server does by itself. */
+export const SERVER = '(server)';
+
 /** A management event, as the audit chain records it. */
 export interface Event {
   principal: string;

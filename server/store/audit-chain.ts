@@ -1,10 +1,12 @@
 // Management events, each hashed with the one before under a key that the database does not hold.
 
+import { randomBytes } from 'node:crypto';
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises';
 import type { Event } from '../model/events.js';
 import { writeSealedMeta } from './meta-rows.js';
 import { pagesOf } from './paging.js';
 import { readMeta, type Tables } from './schema.js';
+import type { Place } from './sealer.js';
 import type { Reader, Writer } from './store.js';
 
 export interface RecordedEvent extends Event {
@@ -52,21 +54,24 @@ function labelOf({ sequence, mac }: Head): string {
 /** Who did what to which key stays readable. The details hold grants, usages and labels. */
 function withoutDetails(text: string): string {
   try {
-    return JSON.stringify({ ...JSON.parse(text), details: undefined });
+    return JSON.stringify({ ...JSON.parse(text), details: undefined, salt: undefined });
   } catch {
     // Only an event that was damaged before the store had format 2.
     return '{}';
   }
 }
 
+/** Where an event is sealed. */
+export const eventPlace = (sequence: number): Place => ['event', sequence];
+
 /** The two columns that hold an event, given its JSON. */
 export function eventColumns(writer: Writer, sequence: number, text: string): Pick<EventRow, 'event' | 'sealed'> {
-  return { event: withoutDetails(text), sealed: writer.seal(text, ['event', sequence]) };
+  return { event: withoutDetails(text), sealed: writer.seal(text, eventPlace(sequence)) };
 }
 
 /** The event's JSON, or null if either column was changed. */
 function textOf(reader: Reader, { sequence, event, sealed }: EventRow): string | null {
-  const plain = reader.sealer.open(sealed, ['event', sequence]);
+  const plain = reader.sealer.open(sealed, eventPlace(sequence));
   const text: string | null = plain && JSON.parse(plain.toString());
   return text !== null && withoutDetails(text) === event ? text : null;
 }
@@ -90,7 +95,8 @@ export async function appendEvents(writer: Writer): Promise<void> {
   if (head?.sequence !== newestSequence) writer.damaged("the audit chain's head is not its newest event");
   if (!head || head.sequence < newestSequence) head = { sequence: newestSequence, mac: 'broken' };
   for (const event of writer.events) {
-    const text = JSON.stringify({ time: Date.now(), ...event });
+    // The chain's key outlives rotations. The salt keeps whoever has it from testing guesses at the details.
+    const text = JSON.stringify({ time: Date.now(), ...event, salt: randomBytes(16).toString('base64') });
     head = link(writer, head, text);
     await writer.db
       .insertInto('audit_events')
@@ -115,7 +121,8 @@ export async function listEvents(reader: Reader, after: number, limit: number): 
   return (await rowsAfter(reader, after, limit)).map((row) => {
     const text = textOf(reader, row);
     if (text === null) throw reader.damaged(`event ${row.sequence} of the audit chain was changed`);
-    return { ...JSON.parse(text), sequence: row.sequence };
+    const { salt: _salt, ...event } = JSON.parse(text);
+    return { ...event, sequence: row.sequence };
   });
 }
 

@@ -17,7 +17,16 @@ const MAX_HEADER_BYTES = 8192;
 const MAX_FRAME_BYTES = 64 * 1024 * 1024;
 
 /** The tables to copy, parents first. */
-const TABLES = ['meta', 'principals', 'ex_indexes', 'keys', 'key_versions', 'device_objects', 'audit_events'] as const;
+const TABLES = [
+  'meta',
+  'issuers',
+  'principals',
+  'ex_indexes',
+  'keys',
+  'key_versions',
+  'device_objects',
+  'audit_events',
+] as const;
 
 type Row = Record<string, unknown>;
 type Frame = { table: (typeof TABLES)[number]; rows: Row[] } | { externalKeys: string[] };
@@ -88,7 +97,7 @@ export function writeBackup(store: Store, write: (data: Buffer) => Promise<void>
       salt: salt.toString('base64'),
     } satisfies Header);
     await write(Buffer.from(`${header}\n`));
-    const sealer = new Sealer(store.dataKey, 'backup', salt);
+    const sealer = new Sealer(reader.sealer.keys.current, 'backup', salt);
     let position = 0;
     let externalKeys: string[] = [];
     for await (const frame of framesOf(reader)) {

@@ -8,7 +8,7 @@ import type { Reader, Writer } from './store.js';
 type ChainRow = Pick<Tables['key_versions'], 'key_id' | 'version' | 'chain'>;
 
 /** It takes in what `info` says of the chain, so that an earlier certificate cannot be put back alone. */
-function chainPlace(id: string, { version, certificate }: VersionInfo): Place {
+export function chainPlace(id: string, { version, certificate }: VersionInfo): Place {
   return ['chain', id, version, certificate?.fingerprint ?? null, certificate?.expiresAt ?? null];
 }
 

@@ -1,9 +1,10 @@
 // What each write changed, in order, for the other replicas of a shared store.
 
 import { randomUUID } from 'node:crypto';
+import type { StoreSealer } from './data-keys.js';
 import { sql } from './kysely.js';
 import type { Database } from './schema.js';
-import type { Sealer } from './sealer.js';
+import type { Place } from './sealer.js';
 import type { Change, Writer } from './store.js';
 
 export const CHANNEL = 'rsad_changes';
@@ -22,26 +23,29 @@ export interface Content {
   /** The number of the entry before it. */
   after: number;
   changes: Change[];
+  /** The data keys were wrapped anew. `changes` is then only for a replica of format 1, whose caches may have to go. */
+  dataKey?: true;
 }
 
 /** The position in a log that has no entry. */
 export const NO_ENTRY: Entry = { sequence: 0, body: '', mac: '' };
 
-function macOf(sealer: Sealer, sequence: number, body: string): string {
-  return sealer.mac(['change', sequence, body]);
+/** What an entry's MAC covers. */
+export function entryParts({ sequence, body }: Omit<Entry, 'mac'>): Place {
+  return ['change', sequence, body];
 }
 
 function addEntry({ db, sealer }: Writer, sequence: number, content: Content): Promise<unknown> {
   const body = JSON.stringify({ id: randomUUID(), ...content });
   return db
     .insertInto('changes')
-    .values({ sequence, body, mac: macOf(sealer, sequence, body) })
+    .values({ sequence, body, mac: sealer.tag(entryParts({ sequence, body })) })
     .execute();
 }
 
 /** Null if the entry is not as a replica wrote it. */
-export function contentOf(sealer: Sealer, { sequence, body, mac }: Entry): Content | null {
-  return mac === macOf(sealer, sequence, body) ? JSON.parse(body) : null;
+export function contentOf(sealer: StoreSealer, entry: Entry): Content | null {
+  return sealer.hasTag(entryParts(entry), entry.mac) ? JSON.parse(entry.body) : null;
 }
 
 /** Numbers start from the time, so that those which clients remember from before a restore are all lower. */
@@ -76,9 +80,12 @@ export async function logChanges(writer: Writer): Promise<void> {
   const { db, changes } = writer;
   const after = (await newestEntry(db)).sequence;
   writer.sequence = after;
-  if (changes.length === 0) return;
+  if (changes.length === 0 && !writer.changesDataKey) return;
   writer.sequence++;
-  await addEntry(writer, writer.sequence, { after, changes });
+  const content: Content = writer.changesDataKey
+    ? { after, changes: [{ kind: 'all' }], dataKey: true }
+    : { after, changes };
+  await addEntry(writer, writer.sequence, content);
   if (writer.sequence % 1000 === 0)
     await db
       .deleteFrom('changes')

@@ -1,8 +1,10 @@
 // The ex_data indexes. A plugin finds its data by an index's name, so each row has a MAC, and their number is sealed.
+
 import { rsaError } from '../../core/internal.js';
 import { readSealedMeta, writeSealedMeta } from './meta-rows.js';
 import { pagesOf } from './paging.js';
 import type { Tables } from './schema.js';
+import type { Place } from './sealer.js';
 import type { Reader, Writer } from './store.js';
 
 type Row = Tables['ex_indexes'];
@@ -21,8 +23,13 @@ export interface ExIndexes {
   next: number;
 }
 
-function macOf({ sealer }: Reader, { idx, name, owner }: Omit<Row, 'mac'>): string {
-  return sealer.mac(['ex_data index', idx, name, owner]);
+/** What a row's MAC covers. */
+export function exIndexParts({ idx, name, owner }: Omit<Row, 'mac'>): Place {
+  return ['ex_data index', idx, name, owner];
+}
+
+function macOf({ sealer }: Reader, row: Omit<Row, 'mac'>): string {
+  return sealer.tag(exIndexParts(row));
 }
 
 /** For a store of format 1, whose rows have nothing to check. */
@@ -98,7 +105,7 @@ export class ExIndexTable {
         .orderBy('idx')
         .execute();
     let rows = await rowsFrom(this.#count);
-    if (this.#newest && rows[0]?.mac === this.#newest.mac) {
+    if (this.#newest && rows[0] && macOf(reader, rows[0]) === macOf(reader, this.#newest)) {
       rows.shift();
     } else if (this.#newest) {
       // The database has gone back in time.
@@ -108,7 +115,7 @@ export class ExIndexTable {
       rows = await rowsFrom(0);
     }
     for (const row of rows) {
-      if (row.idx !== this.#count + 1 || row.mac !== macOf(reader, row)) break;
+      if (row.idx !== this.#count + 1 || !reader.sealer.hasTag(exIndexParts(row), row.mac)) break;
       if (row.name !== null) this.#byName.set(row.name, row.idx);
       this.#countByOwner.set(row.owner, (this.#countByOwner.get(row.owner) ?? 0) + 1);
       this.#newest = row;

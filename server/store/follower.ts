@@ -4,7 +4,7 @@ import { RsaError } from '../../core/index.js';
 import { inWords } from '../util/start-error.js';
 import type { Shared } from './backend.js';
 import { contentOf, type Entry, entriesFrom, NO_ENTRY, newestEntry, skipAhead } from './change-log.js';
-import { checkIdentity, REPLACED } from './identity.js';
+import { REPLACED } from './identity.js';
 import type { Store } from './store.js';
 
 /** Notifications only make it sooner: they are lost on a reconnect, and behind PgBouncer. */
@@ -21,7 +21,8 @@ const BEHIND = unavailable("this replica cannot reach the database to see the ca
 const FAULTS = {
   away: 'cannot reach the database; cached keys serve for now',
   'read-only': 'the database is a standby or read-only; cached keys serve for now',
-  replaced: 'the database holds another store, or none; refusing every call',
+  replaced:
+    "the database holds another store, or none, or a data key that this replica's master key does not open; refusing every call",
 };
 
 /** Why the latest poll failed. */
@@ -147,22 +148,27 @@ export class Follower {
     const { sequence, body } = this.#position;
     const [first, ...entries] = await entriesFrom(this.#shared.db, sequence, PAGE);
     // An empty log shows nothing about whose it is.
-    if (!first) await checkIdentity({ db: this.#shared.db, sealer });
+    if (!first) await this.#store.sealerFor(this.#shared.db);
     if ((first?.body ?? '') !== body || (first?.sequence ?? 0) !== sequence) {
       await this.#startAfresh();
       // Otherwise old entries were pruned, or edited.
-      if (!first || (contentOf(sealer, first)?.after ?? sequence) < sequence) this.#wentBack(sequence);
+      if (!first || (contentOf(this.#store.sealer, first)?.after ?? sequence) < sequence) this.#wentBack(sequence);
       return false;
     }
     for (const entry of entries) {
       const content = contentOf(sealer, entry);
+      if (!content || content.dataKey) {
+        const newest = await this.#store.sealerFor(this.#shared.db);
+        // The entry may be sound under the new data key.
+        if (!newest.keys.current.equals(sealer.keys.current)) return true;
+      }
       if (content?.after !== this.#position.sequence) {
         const edited = this.#position.sequence + 1;
         await this.#startAfresh();
         this.#store.reportDamage(`the log of changes was edited at entry ${edited}`);
         return false;
       }
-      for (const change of content.changes) this.#store.announce(change);
+      if (!content.dataKey) for (const change of content.changes) this.#store.announce(change);
       this.#position = entry;
     }
     return entries.length === PAGE - 1;
@@ -171,7 +177,7 @@ export class Follower {
   /** It cannot tell what it has missed, so everything is read again. */
   async #startAfresh(): Promise<void> {
     const newest = await newestEntry(this.#shared.db);
-    await checkIdentity({ db: this.#shared.db, sealer: this.#store.sealer });
+    await this.#store.sealerFor(this.#shared.db);
     this.#position = newest;
     this.#store.announce({ kind: 'all' });
   }

@@ -5,6 +5,7 @@ import { type KeyRecord, objectOf, versionCount } from '../model/key-records.js'
 import { verifyChain } from './audit-chain.js';
 import { openChain } from './chain-rows.js';
 import { ExIndexTable } from './ex-index-rows.js';
+import { listIssuers } from './issuer-rows.js';
 import { openSecret, tryOpenInfo, tryOpenKey } from './key-rows.js';
 import { DEFAULTS, readSealedMeta, readWrappingKey } from './meta-rows.js';
 import { openObject } from './object-rows.js';
@@ -50,6 +51,7 @@ async function checkVersions(reader: Reader): Promise<Map<string, number>> {
 export async function checkStore(reader: Reader, earlierHead: string): Promise<void> {
   await readSealedMeta(reader, DEFAULTS).catch(nullIfDamaged);
   await readWrappingKey(reader).catch(nullIfDamaged);
+  await listIssuers(reader);
   await new ExIndexTable().refresh(reader).catch(nullIfDamaged);
   for await (const row of rowsOf(reader.db, 'principals')) unlessDamaged(() => openPrincipal(reader, row));
   for await (const row of rowsOf(reader.db, 'device_objects')) unlessDamaged(() => openObject(reader, row));

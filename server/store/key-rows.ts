@@ -14,11 +14,14 @@ type SecretRow = Pick<Tables['key_versions'], 'key_id' | 'version' | 'secret'>;
 const INFO_COLUMNS = ['key_id', 'version', 'retired', 'info'] as const;
 const VERSIONS_PER_PAGE = 50;
 
-const keyPlace = ({ id, name, owner }: Pick<KeyRow, 'id' | 'name' | 'owner'>): Place => ['key', id, name, owner];
+/** Where a key's record is sealed. */
+export const keyPlace = ({ id, name, owner }: Pick<KeyRow, 'id' | 'name' | 'owner'>): Place => ['key', id, name, owner];
 /** A replica of format 1 would ignore a key's `algorithms`. It does not know this place, and so refuses the key. */
-const limitedKeyPlace = (key: Pick<KeyRow, 'id' | 'name' | 'owner'>): Place => [...keyPlace(key), 'algorithms'];
-const infoPlace = (id: string, version: number, retired: number): Place => ['version', id, version, retired];
-const secretPlace = (id: string, version: number): Place => ['secret', id, version];
+export const limitedKeyPlace = (key: Pick<KeyRow, 'id' | 'name' | 'owner'>): Place => [...keyPlace(key), 'algorithms'];
+/** Where a version's description is sealed. */
+export const infoPlace = (id: string, version: number, retired: number): Place => ['version', id, version, retired];
+/** Where a version's numbers are sealed. */
+export const secretPlace = (id: string, version: number): Place => ['secret', id, version];
 
 export function openKey(reader: Reader, row: KeyRow): KeyRecord {
   const plain = reader.sealer.open(row.record, keyPlace(row));

@@ -9,13 +9,14 @@ const CHUNK = 100;
 
 /** The value of the `lease` column. */
 export function sealLease({ sealer }: Reader, id: string, until: number): string {
-  return `${until}:${sealer.mac(['lease', id, until])}`;
+  return `${until}:${sealer.tag(['lease', id, until])}`;
 }
 
 /** When the lease ends. Null if that is not known: the key is from format 1, or the column was changed. */
 export function leaseEndOf(reader: Reader, { id, lease }: Pick<Tables['keys'], 'id' | 'lease'>): number | null {
   const until = Number.parseInt(lease ?? '', 10);
-  if (lease === sealLease(reader, id, until)) return until;
+  const prefix = `${until}:`;
+  if (lease?.startsWith(prefix) && reader.sealer.hasTag(['lease', id, until], lease.slice(prefix.length))) return until;
   if (lease !== null) reader.damaged('the lease of a scratch key was changed');
   return null;
 }

@@ -5,6 +5,7 @@ import { dataFiles } from '../config/data-dir.js';
 import type { Settings } from '../config/settings.js';
 import { followLink, readSmallFile, writePrivateFile } from '../util/files.js';
 import { attempt, StartError } from '../util/start-error.js';
+import { type DataKeys, firstDataKeys } from './data-keys.js';
 import { FORMAT_VERSION } from './schema.js';
 import { Sealer } from './sealer.js';
 
@@ -73,15 +74,23 @@ export function pendingPath(path: string): string {
   return `${path}.next`;
 }
 
-/** Wraps the data key together with the store's format, which could otherwise be set back to have plain rows believed. */
-export function wrapDataKey(master: MasterKey, dataKey: Buffer): string {
-  return master.wrap(Buffer.concat([dataKey, Buffer.of(FORMAT_VERSION)]));
+/** What is wrapped after the data key and the format, with its keys in base64. */
+type History = Omit<DataKeys, 'current' | 'previous' | 'lasting'> & { previous: string | null; lasting: string };
+
+/** Wraps the data keys together with the store's format, which could otherwise be set back to have plain rows believed. */
+export function wrapDataKeys(master: MasterKey, { current, previous, lasting, ...rest }: DataKeys): string {
+  const history: History = {
+    ...rest,
+    previous: previous?.toString('base64') ?? null,
+    lasting: lasting.toString('base64'),
+  };
+  return master.wrap(Buffer.concat([current, Buffer.of(FORMAT_VERSION), Buffer.from(JSON.stringify(history))]));
 }
 
-/** A data key, with the master key that opened it. */
+/** A store's data keys, with the master key that opened them. */
 export interface OpenedDataKey {
   master: MasterKey;
-  dataKey: Buffer;
+  keys: DataKeys;
   /** The format that the store must have. */
   format: number;
 }
@@ -89,5 +98,16 @@ export interface OpenedDataKey {
 /** Null if this is the wrong master key. In format 1 the data key was wrapped alone. */
 export function openDataKey(master: MasterKey, wrapped: string): OpenedDataKey | null {
   const plain = master.unwrap(wrapped);
-  return plain && { master, dataKey: plain.subarray(0, KEY_BYTES), format: plain[KEY_BYTES] ?? 1 };
+  if (!plain) return null;
+  const current = plain.subarray(0, KEY_BYTES);
+  const format = plain[KEY_BYTES] ?? 1;
+  if (plain.length <= KEY_BYTES + 1) return { master, format, keys: firstDataKeys(current) };
+  const { previous, lasting, ...rest }: History = JSON.parse(plain.subarray(KEY_BYTES + 1).toString());
+  const keys = {
+    ...rest,
+    current,
+    previous: previous === null ? null : Buffer.from(previous, 'base64'),
+    lasting: Buffer.from(lasting, 'base64'),
+  };
+  return { master, format, keys };
 }

@@ -8,6 +8,9 @@ export const DEFAULTS = 'defaults';
 /** The numbers of the RSA key that opens wrapped imports. The row is made when it is first asked for. */
 export const WRAPPING_KEY = 'wrapping key';
 
+/** How far a rotation of the data key has come. The row is there only while one is under way. */
+export const ROTATION = 'data key rotation';
+
 /** Fails as damage if the row is missing: deleting it must not undo what it says. */
 export async function readSealedMeta<T>(reader: Reader, name: string): Promise<T> {
   return reader.unseal(Buffer.from((await readMeta(reader.db, name)) ?? '', 'base64'), [name], `record "${name}"`);

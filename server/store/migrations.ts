@@ -29,7 +29,8 @@ const FORMAT_1: Step['statements'] = ({ bytes, name }) => [
   'create table changes (sequence bigint primary key, body text not null)',
 ];
 
-const FORMAT_2: Step['statements'] = ({ bytes }) => [
+const FORMAT_2: Step['statements'] = ({ bytes, name }) => [
+  `create table issuers (name ${name} primary key, id text not null, record ${bytes} not null)`,
   'alter table keys add column lease text',
   'alter table keys add column extra_bytes bigint not null default 0',
   'create index keys_by_extra_bytes on keys (owner, extra_bytes) where extra_bytes > 0',

@@ -1,8 +1,10 @@
 // Which private keys in devices belong to which stored keys. When a key lets go of one, its row stays as a sealed
 // tombstone until the device has removed it: a crash forgets nothing, and nothing else makes the server destroy one.
+
 import { rsaError } from '../../core/internal.js';
 import type { DeviceObject } from '../model/key-records.js';
 import type { Tables } from './schema.js';
+import type { Place } from './sealer.js';
 import { type Reader, unlessDamaged, type Writer } from './store.js';
 
 type Row = Tables['device_objects'];
@@ -23,9 +25,12 @@ export interface ObjectRecord extends DeviceObject {
   scratch: boolean;
 }
 
+/** Where an object's record is sealed. */
+export const objectPlace = (reference: string, keyId: string | null): Place => ['object', reference, keyId];
+
 /** Fails as damage if any column was changed. */
 export function openObject(reader: Reader, { reference, key_id, record }: Row): ObjectRecord {
-  return reader.unseal(record, ['object', reference, key_id], 'record of a key in a device');
+  return reader.unseal(record, objectPlace(reference, key_id), 'record of a key in a device');
 }
 
 /** The records of those rows that are not damaged. */
@@ -36,7 +41,7 @@ function openSound(reader: Reader, rows: Row[]): ObjectRecord[] {
 /** Adds the object's row, or replaces it. */
 export async function saveObject(writer: Writer, object: ObjectRecord): Promise<void> {
   const { reference, keyId } = object;
-  const values = { key_id: keyId, record: writer.seal(object, ['object', reference, keyId]) };
+  const values = { key_id: keyId, record: writer.seal(object, objectPlace(reference, keyId)) };
   await writer.db
     .insertInto('device_objects')
     .values({ reference, ...values })

@@ -1,5 +1,6 @@
 import { invalid } from '../../core/internal.js';
-import type { Sealer } from './sealer.js';
+import type { StoreSealer } from './data-keys.js';
+import { Sealer } from './sealer.js';
 
 const DEFAULT_SIZE = 100;
 const MAX_SIZE = 1000;
@@ -12,12 +13,15 @@ export class Page<Position extends string | number> {
   readonly #sealer: Sealer;
   readonly #list: string;
 
-  constructor(sealer: Sealer, list: string, { pageSize, pageToken }: { pageSize: number; pageToken: string }) {
-    this.#sealer = sealer;
+  constructor(sealer: StoreSealer, list: string, { pageSize, pageToken }: { pageSize: number; pageToken: string }) {
+    // Not under the data key, so that a listing goes on across a rotation.
+    this.#sealer = new Sealer(sealer.keys.lasting, 'page');
     this.#list = list;
     this.size = Math.min(pageSize || DEFAULT_SIZE, MAX_SIZE);
     if (!pageToken) return;
-    const plain = sealer.open(Buffer.from(pageToken, 'base64url'), ['page', list]);
+    const sealed = Buffer.from(pageToken, 'base64url');
+    // A replica of format 1 seals its tokens under the data key.
+    const plain = this.#sealer.open(sealed, ['page', list]) ?? sealer.open(sealed, ['page', list]);
     this.after = JSON.parse(plain?.toString() ?? invalid('page_token', 'one that this list returned'));
   }
 

@@ -21,6 +21,7 @@ const TABLES = [
   'key_versions',
   'key_objects',
   'device_objects',
+  'issuers',
   'principals',
   'ex_indexes',
   'audit_events',
@@ -43,6 +44,11 @@ function write<T>(db: Database, work: (tx: Database) => Promise<T>): Promise<T> 
       pg_advisory_xact_lock(${WRITE_LOCK})`.execute(tx);
       return work(tx);
     });
+}
+
+/** Other replicas may be migrating, or rotating the data key, meanwhile. */
+function snapshot<T>(db: Database, work: (view: Database) => Promise<T>): Promise<T> {
+  return db.transaction().setIsolationLevel('repeatable read').setAccessMode('read only').execute(work);
 }
 
 /** Refuses a schema where rsad's names are taken by tables that are not a store. */
@@ -81,7 +87,7 @@ export class PostgresLocation implements Location {
   }
 
   async inspect<T>(read: (db: Database) => Promise<T>): Promise<T | null> {
-    return (await hasStore(this.#reads, this.description)) ? read(this.#reads) : null;
+    return (await hasStore(this.#reads, this.description)) ? snapshot(this.#reads, read) : null;
   }
 
   create(fill: (tx: Database, dialect: Dialect) => Promise<void>): Promise<boolean> {
@@ -107,8 +113,7 @@ export class PostgresLocation implements Location {
       clock: this.#primary.clock,
       shared: { db: feed, listen: (heard) => listen(this.#primary, CHANNEL, heard) },
       write: (work) => write(this.#writes, work),
-      snapshot: (work) =>
-        db.transaction().setIsolationLevel('repeatable read').setAccessMode('read only').execute(work),
+      snapshot: (work) => snapshot(db, work),
       close: () => close(feed),
     };
   }

@@ -1,10 +1,11 @@
 import type { PrincipalRecord } from '../model/principals.js';
+import type { StoreSealer } from './data-keys.js';
 import type { Tables } from './schema.js';
-import type { Sealer } from './sealer.js';
+import type { Place } from './sealer.js';
 import type { Reader, Writer } from './store.js';
 
-/** Keyed, so that the database alone can neither check a guess nor be given a new token. */
-export function tokenCredential(sealer: Sealer, token: string): string {
+/** Keyed, so that the database alone cannot check a guess. The record's seal takes it in, so none can be planted. */
+export function tokenCredential(sealer: StoreSealer, token: string): string {
   return `token:${sealer.mac(['token', token])}`;
 }
 
@@ -12,9 +13,27 @@ export function certificateCredential(identity: string): string {
   return `certificate:${identity}`;
 }
 
+/** `fingerprint` stands for the claims, so that no two principals of an issuer have the same. */
+export function workloadCredential(issuerId: string, fingerprint: string): string {
+  return `workload:${issuerId}:${fingerprint}`;
+}
+
+/** The rows of an issuer's principals. */
+export function workloadRows({ db }: Reader, issuerId: string): Promise<Tables['principals'][]> {
+  return db
+    .selectFrom('principals')
+    .selectAll()
+    .where('credential', 'like', workloadCredential(issuerId, '%'))
+    .orderBy('name')
+    .execute();
+}
+
+/** Where a principal's record is sealed. */
+export const principalPlace = (name: string, credential: string): Place => ['principal', name, credential];
+
 /** Fails as damage if any column was changed. */
 export function openPrincipal(reader: Reader, { name, credential, record }: Tables['principals']): PrincipalRecord {
-  return reader.unseal(record, ['principal', name, credential], `principal ${name}`);
+  return reader.unseal(record, principalPlace(name, credential), `principal ${name}`);
 }
 
 export async function findPrincipal(
@@ -39,7 +58,7 @@ export async function listPrincipals(reader: Reader, after: string, limit: numbe
 
 export async function insertPrincipal(writer: Writer, principal: PrincipalRecord, credential: string): Promise<void> {
   const { name } = principal;
-  const record = writer.seal(principal, ['principal', name, credential]);
+  const record = writer.seal(principal, principalPlace(name, credential));
   await writer.db.insertInto('principals').values({ name, credential, record }).execute();
 }
 

@@ -34,7 +34,9 @@ export interface Tables {
   };
   /** Private keys that live in devices. One with no `key_id` is waiting for its fate. */
   device_objects: { reference: string; key_id: string | null; record: Uint8Array };
-  /** `credential` is an access token's keyed hash, or a certificate's identity. */
+  /** The services whose JWTs are trusted. `id` is what their principals' credentials name. */
+  issuers: { name: string; id: string; record: Uint8Array };
+  /** `credential` is an access token's keyed hash, a certificate's identity, or an issuer's id with a hash of claims. */
   principals: { name: string; credential: string; record: Uint8Array };
   ex_indexes: { idx: number; name: string | null; owner: string | null; mac: string };
   /** `sealed` is the whole event, and `event` a readable copy without its details. */

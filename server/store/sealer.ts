@@ -15,16 +15,29 @@ const TAG_BYTES = 16;
 /** Where a value belongs, such as ['version', keyId, 3]. It is authenticated, so a value opens nowhere else. */
 export type Place = readonly (string | number | null)[];
 
+/** The key for one use, such as 'mac', that a secret gives for a purpose. */
+export function deriveKey(
+  secret: Uint8Array,
+  purpose: string,
+  use: string,
+  salt: Uint8Array = Buffer.alloc(0),
+): Buffer {
+  return Buffer.from(hkdfSync('sha256', secret, salt, `rsad ${purpose} ${use}`, 32));
+}
+
+/** HMAC-SHA256, in hexadecimal. */
+export function keyedHash(key: KeyObject, parts: Place): string {
+  return createHmac('sha256', key).update(JSON.stringify(parts)).digest('hex');
+}
+
 /** AES-256-GCM and HMAC-SHA256, under keys derived from one secret for one purpose. */
 export class Sealer {
   readonly #cipherKey: KeyObject;
   readonly #macKey: KeyObject;
 
   constructor(secret: Uint8Array, purpose: string, salt: Uint8Array = Buffer.alloc(0)) {
-    const derive = (use: string): KeyObject =>
-      createSecretKey(Buffer.from(hkdfSync('sha256', secret, salt, `rsad ${purpose} ${use}`, 32)));
-    this.#cipherKey = derive('cipher');
-    this.#macKey = derive('mac');
+    this.#cipherKey = createSecretKey(deriveKey(secret, purpose, 'cipher', salt));
+    this.#macKey = createSecretKey(deriveKey(secret, purpose, 'mac', salt));
   }
 
   /** format || nonce || ciphertext || tag. Random nonces are safe for 2^32 writes under one key (SP 800-38D, 8.3). */
@@ -53,6 +66,6 @@ export class Sealer {
 
   /** A keyed hash, in hexadecimal. */
   mac(parts: Place): string {
-    return createHmac('sha256', this.#macKey).update(JSON.stringify(parts)).digest('hex');
+    return keyedHash(this.#macKey, parts);
   }
 }

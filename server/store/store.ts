@@ -3,14 +3,17 @@ import { messageOf, rsaError } from '../../core/internal.js';
 import type { Event } from '../model/events.js';
 import type { Backend } from './backend.js';
 import type { Clock } from './clock.js';
-import { checkIdentity } from './identity.js';
+import type { DataKeys, StoreSealer } from './data-keys.js';
+import { DataKeyTracker, type Unwrap } from './identity.js';
 import type { Database } from './schema.js';
-import { type Place, Sealer } from './sealer.js';
+import type { Place } from './sealer.js';
 
 /** What a write changed, so that caches can forget it. `restricts` also recalls the queued work that it may forbid. */
 export type Change =
   | { kind: 'key'; id: string; name: string | null; restricts: boolean }
   | { kind: 'principal'; name: string; credential: string }
+  /** `restricts` says that the issuer itself changed. Otherwise it only has a new principal. */
+  | { kind: 'issuer'; id: string; restricts: boolean }
   | { kind: 'defaults' }
   /** A device has something to remove. */
   | { kind: 'objects' }
@@ -20,11 +23,11 @@ export type Change =
 /** Access to the tables and to what is sealed in them. */
 export class Reader {
   readonly db: Database;
-  readonly sealer: Sealer;
+  sealer: StoreSealer;
 
   readonly #onDamage: (what: string) => void;
 
-  constructor(db: Database, sealer: Sealer, onDamage: (what: string) => void = () => {}) {
+  constructor(db: Database, sealer: StoreSealer, onDamage: (what: string) => void = () => {}) {
     this.db = db;
     this.sealer = sealer;
     this.#onDamage = onDamage;
@@ -54,6 +57,8 @@ export class Writer extends Reader {
   sequence = 0;
   /** It removes private numbers, of which no copy may stay in the database's files. */
   erases = false;
+  /** It wraps the data keys anew. */
+  changesDataKey = false;
 }
 
 /** For a `catch` that goes on past a damaged row, whose alarm has been raised. */
@@ -82,18 +87,23 @@ function storeError(error: unknown): RsaError {
   });
 }
 
+/** A store's data keys as they were at the start, and the way to later ones. */
+export interface KeyAccess {
+  wrapped: string;
+  keys: DataKeys;
+  unwrap: Unwrap;
+}
+
 export class Store {
   readonly backend: Backend;
   readonly clock: Clock;
-  readonly dataKey: Buffer;
-  readonly sealer: Sealer;
   /** The newest entry of a shared store's change log that a write by this server has made or seen. */
   written = 0;
   /** The audit chain's head after the newest event that this server wrote. The chain must go on containing it. */
   newestHead = '';
   /** Writes that the database refused, or did not finish in time. */
   failedWrites = 0;
-  readonly #reader: Reader;
+  readonly #dataKey: DataKeyTracker;
   readonly #hooks: CommitHook[];
   readonly #changeListeners: ((change: Change) => void)[] = [];
   readonly #damageListeners: ((what: string) => void)[] = [];
@@ -102,13 +112,26 @@ export class Store {
   };
   readonly #eventListeners: ((event: Event) => void)[] = [];
 
-  constructor(backend: Backend, dataKey: Buffer, hooks: CommitHook[]) {
+  constructor(backend: Backend, { wrapped, keys, unwrap }: KeyAccess, hooks: CommitHook[]) {
     this.backend = backend;
     this.clock = backend.clock;
-    this.dataKey = dataKey;
-    this.sealer = new Sealer(dataKey, 'store');
-    this.#reader = new Reader(backend.db, this.sealer, this.#onDamage);
+    this.#dataKey = new DataKeyTracker(wrapped, keys, unwrap, () => this.#onDamage('an earlier data key was put back'));
     this.#hooks = hooks;
+  }
+
+  /** Under the newest data key that this server knows of. For rows, use a reader's or a writer's. */
+  get sealer(): StoreSealer {
+    return this.#dataKey.sealer;
+  }
+
+  /** Opens a wrapped data key with the master key that the settings name. */
+  get unwrap(): Unwrap {
+    return this.#dataKey.unwrap;
+  }
+
+  /** The sealer for what `db` shows. Throws `REPLACED` if that is not this store, or its data key cannot be had. */
+  sealerFor(db: Database): Promise<StoreSealer> {
+    return this.#dataKey.sealerFor(db, { checkIdentity: this.backend.shared !== undefined });
   }
 
   onChange(listener: (change: Change) => void): void {
@@ -133,17 +156,34 @@ export class Store {
     for (const listener of this.#changeListeners) listener(change);
   }
 
+  /** `work` runs again if a rotation of the data key overtook it. */
   async read<T>(work: (reader: Reader) => Promise<T>): Promise<T> {
     try {
-      return await work(this.#reader);
+      return await this.#readWith(this.sealer, work);
     } catch (error) {
       throw storeError(error);
     }
   }
 
+  /** A row under a newer data key looks damaged, so the alarm waits until that is ruled out. */
+  async #readWith<T>(sealer: StoreSealer, work: (reader: Reader) => Promise<T>): Promise<T> {
+    const { db } = this.backend;
+    const damage: string[] = [];
+    const result = work(new Reader(db, sealer, (what) => damage.push(what)));
+    await Promise.allSettled([result]);
+    if (damage.length === 0) return result;
+    const newest = await this.sealerFor(db);
+    if (!newest.keys.current.equals(sealer.keys.current) || (newest.previous && !sealer.previous))
+      return this.#readWith(newest, work);
+    for (const what of damage) this.#onDamage(what);
+    return result;
+  }
+
   async snapshot<T>(work: (reader: Reader) => Promise<T>): Promise<T> {
     try {
-      return await this.backend.snapshot((view) => work(new Reader(view, this.sealer, this.#onDamage)));
+      return await this.backend.snapshot(async (view) =>
+        work(new Reader(view, await this.sealerFor(view), this.#onDamage)),
+      );
     } catch (error) {
       throw storeError(error);
     }
@@ -154,9 +194,8 @@ export class Store {
     let writer: Writer | undefined;
     try {
       const result = await this.backend.write(async (tx) => {
-        writer = new Writer(tx, this.sealer, this.#onDamage);
-        // Between two polls, this is all that keeps a replica from writing into a store that is not its own.
-        if (this.backend.shared) await checkIdentity(writer);
+        // Between two polls, this is all that keeps a replica from writing into another store, or under an old data key.
+        writer = new Writer(tx, await this.sealerFor(tx), this.#onDamage);
         const value = await work(writer);
         for (const hook of this.#hooks) await hook(writer);
         return value;

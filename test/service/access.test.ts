@@ -31,7 +31,7 @@ const NEEDS = {
   own: 'NewRsa RenewLeases NewExIndex DecodeKey ListMethods GetMethod GetDefaults ListEngines GetEngine InitEngine ListKeys WhoAmI GetServerPolicy',
   any: 'UpRef Free GetSize GetPrimeCount GetNumbers GetKeyMethod TestFlags EncodePublicKey CopyPublicKey GetKey ListKeyVersions GetCertificateChain',
   admin:
-    'SetDefaultMethod ChangeEngineTable CreatePrincipal ListPrincipals RevokePrincipal ListAuditEvents VerifyAudit Backup AdoptKey FindOrphans',
+    'SetDefaultMethod ChangeEngineTable CreatePrincipal ListPrincipals RevokePrincipal ListAuditEvents VerifyAudit Backup AdoptKey FindOrphans CreateWorkloadPrincipal CreateIssuer UpdateIssuer ListIssuers DeleteIssuer GetDataKey RotateDataKey',
   sign: 'Sign SignPss SignJwt CreateCsr SelfSign Batch Stream',
   verify: 'Verify VerifyPss PublicDecrypt',
   encrypt: 'PublicEncrypt',

@@ -1,9 +1,11 @@
 // Edits each column of each table in turn, as someone who can write to the database might.
+
 import { verify } from 'node:crypto';
 import { join } from 'node:path';
 import { NID_sha256 } from 'rsad/client';
 import { expect, it } from 'vitest';
 import { DIGEST, fill, outcome, sign } from '../compatibility/contents.js';
+import { startIssuer } from '../identity/issuer.js';
 import { DATABASES, newDatabase } from '../support/database.js';
 import { describeWith, ROOT } from '../support/requires.js';
 import { serve } from '../support/server.js';
@@ -68,6 +70,12 @@ async function abilities(server, contents, publicKeys) {
     granted: as(contents.token, signsAsItself('rotated')),
     notGranted: as(contents.token, (client) => sign(client, 'imported')),
     revoked: as(contents.revoked, (client) => client.whoAmI()),
+    wrongAlgorithm: as(undefined, (client) => sign(client, 'limited')),
+    chain: as(undefined, async (client) => {
+      if ((await client.getCertificateChain('limited')) !== contents.chain) throw { code: 'ANOTHER CHAIN' };
+    }),
+    workload: as(contents.jwts[0], (client) => client.whoAmI()),
+    otherIssuer: as(contents.jwts[1], (client) => client.whoAmI()),
   };
   return Object.fromEntries(await Promise.all(Object.entries(calls).map(async ([name, call]) => [name, await call])));
 }
@@ -83,11 +91,28 @@ export function editEveryColumn(dialect: string) {
       const admin = await first.connect();
       const contents = await fill(admin);
       await admin.createKey('also-in-hsm', { engine: 'pkcs11' });
+      await admin.createKey('limited', { algorithms: ['PS256'] });
+      for (const [name, alg] of [
+        ['limited', 'PS256'],
+        ['imported', 'RS256'],
+      ])
+        await admin.setCertificateChain(name, await admin.selfSign(name, { subject: `/CN=${name}`, alg }));
+      contents.chain = await admin.getCertificateChain('limited');
+      const issuer = await startIssuer();
+      for (const name of ['ci', 'other']) await admin.createIssuer(name, { ...issuer.options, audience: name });
+      await admin.allowWorkload('job', { issuer: 'ci', claims: { sub: 'job' } });
+      contents.jwts = [await issuer.mint({ aud: 'ci' }), await issuer.mint({ aud: 'other' })];
       const signer = await first.connect({ token: contents.token });
       await Promise.all([admin.RSA_new(), signer.RSA_new(), signer.RSA_get_ex_new_index('theirs')]);
       const publicKeys = { rotated: (await admin.getPublicKey('rotated')).data, 'in-hsm': contents.hsmPem };
       const usual = await abilities(first, contents, publicKeys);
-      expect(Object.keys(usual).filter((name) => usual[name] === 'ok')).toEqual(['rotated', 'inHsm', 'granted']);
+      expect(Object.keys(usual).filter((name) => usual[name] === 'ok')).toEqual([
+        'rotated',
+        'inHsm',
+        'granted',
+        'chain',
+        'workload',
+      ]);
       // Its destruction is overdue at every later start, which shows that the scheduler has run.
       await admin.createKey('doomed');
       await admin.deleteKey('doomed', { waitSeconds: 2 });

@@ -1,14 +1,18 @@
-import type { Principal } from '../../../proto/generated/messages.js';
+import type { DataKey, Issuer, Principal } from '../../../proto/generated/messages.js';
 import { toTimestamp } from '../../../proto/values.js';
-import { createPrincipal, revokePrincipal } from '../../access/manage-principals.js';
+import { createPrincipal, createWorkloadPrincipal, revokePrincipal } from '../../access/manage-principals.js';
+import { rotateDataKey } from '../../access/rotate-data-key.js';
+import { createIssuer, removeIssuer, updateIssuer } from '../../access/workload/manage-issuers.js';
 import { writeUnlessRevoked } from '../../access/writes.js';
 import { findOrphans } from '../../keys/devices.js';
 import type { KeyServices } from '../../keys/services.js';
-import type { PrincipalRecord } from '../../model/principals.js';
+import type { IssuerRecord, PrincipalRecord } from '../../model/principals.js';
 import { listEvents, verifyChain } from '../../store/audit-chain.js';
 import { writeBackup } from '../../store/backup.js';
+import { listIssuers } from '../../store/issuer-rows.js';
 import { Page } from '../../store/pages.js';
 import { listPrincipals } from '../../store/principal-rows.js';
+import { type DataKeyState, dataKeyState } from '../../store/rotation.js';
 import type { ServiceHandlers } from './types.js';
 
 type AdminServices = Pick<KeyServices, 'store' | 'locks' | 'pool' | 'methods'>;
@@ -19,14 +23,27 @@ const NAMES_PER_PART = 5000;
 /** A younger key may be one that is being created now. */
 const ORPHAN_AGE_SECONDS = 900;
 
-function toPrincipal({ name, allow, certificate, createdAt, expiresAt }: PrincipalRecord): Principal {
+function toPrincipal({ name, allow, certificate, workload, createdAt, expiresAt }: PrincipalRecord): Principal {
   return {
     name,
     allow,
     certificate: certificate ?? '',
+    ...workload,
     createTime: toTimestamp(createdAt),
     expireTime: toTimestamp(expiresAt),
   };
+}
+
+function toIssuer({ name, issuer, audience, keys, createdAt }: IssuerRecord): Issuer {
+  const source =
+    'jwks' in keys
+      ? { keyIds: keys.jwks.keys.map(({ kid }) => String(kid ?? '')) }
+      : { jwksUrl: keys.url, hasCa: keys.ca !== null };
+  return { name, issuer, audience, ...source, createTime: toTimestamp(createdAt) };
+}
+
+function toDataKey({ createdAt, ...rest }: DataKeyState): DataKey {
+  return { ...rest, createTime: toTimestamp(createdAt) };
 }
 
 export function adminHandlers(services: AdminServices): ServiceHandlers<'AdminService'> {
@@ -37,6 +54,15 @@ export function adminHandlers(services: AdminServices): ServiceHandlers<'AdminSe
       const { record, token } = await createPrincipal(store, caller, request);
       return { principal: toPrincipal(record), token };
     },
+    CreateWorkloadPrincipal: async (request, caller) => ({
+      principal: toPrincipal(await createWorkloadPrincipal(store, caller, request)),
+    }),
+    CreateIssuer: async (request, caller) => ({ issuer: toIssuer(await createIssuer(store, caller, request)) }),
+    UpdateIssuer: async (request, caller) => ({ issuer: toIssuer(await updateIssuer(store, caller, request)) }),
+    ListIssuers: async () => ({ issuers: (await store.read(listIssuers)).map(toIssuer) }),
+    DeleteIssuer: async ({ name }, caller) => ({ revokedPrincipals: await removeIssuer(store, caller, name) }),
+    GetDataKey: async () => ({ dataKey: toDataKey(await store.snapshot(dataKeyState)) }),
+    RotateDataKey: async (request, caller) => ({ dataKey: toDataKey(await rotateDataKey(store, caller, request)) }),
     RevokePrincipal: ({ name }, caller) => revokePrincipal(store, caller, name).then(() => ({})),
     async ListPrincipals(request) {
       const page = new Page<string>(store.sealer, 'principals', request);
