@@ -52,7 +52,7 @@ export interface WorkloadOptions extends PrincipalOptions {
   /** The name of a registered issuer. */
   issuer: string;
   /** The exact claims that a JWT must have. A name that begins with "/" is a JSON Pointer to a nested claim. */
-  claims: Readonly<Record<string, string>>;
+  claims: Record<string, string>;
 }
 
 /** On the wire, an empty text would mean that it was not given. */

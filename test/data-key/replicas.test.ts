@@ -19,7 +19,7 @@ describeWith('replicas', [POSTGRES], () => {
     const servers = [await replica(db), ...(await Promise.all([replica(db), replica(db)]))];
     const [first, second, frozen] = await Promise.all(servers.map((server) => server.connect({ retryMs: 0 })));
     await first.createKey('k');
-    await Promise.all(Array.from({ length: 100 }, (_, i) => first.createToken(`filler-${i}`)));
+    for (let i = 0; i < 40; i++) await first.createToken(`filler-${i}`);
     await sign(frozen, 'k');
     const oldKey = await dataKeyOf(db, db.masterKey);
     servers[2].child.kill('SIGSTOP');

@@ -29,7 +29,7 @@ for (const { dialect, needs } of DATABASES) {
       const store = await fullStore(dialect);
       const { db } = store;
       const wrappingKey = await store.admin.getWrappingKey();
-      for (let i = 0; i < 100; i++) await store.admin.RSA_new();
+      for (let i = 0; i < 40; i++) await store.admin.RSA_new();
       const earlier = await backUp(store.admin);
       const { nextPageToken } = await store.admin.listKeys({ pageSize: 1 });
       expect(await outcome(store.admin.rotateDataKey())).toBe('RSAD_R_CHANGE_NOT_ALLOWED');

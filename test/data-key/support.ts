@@ -1,10 +1,11 @@
 // A store with something in every table, and what the holder of its old keys can make of it.
-import { Sealer } from '../../server/store/sealer.js';
+
 import { createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { openDataKey, readMasterKey } from '../../server/store/master-key.js';
+import { Sealer } from '../../server/store/sealer.js';
 import { expectWhole, fill } from '../compatibility/contents.js';
 import { startIssuer, whoIs } from '../identity/issuer.js';
 import { newDatabase } from '../support/database.js';
