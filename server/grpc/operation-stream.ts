@@ -7,12 +7,13 @@ import { rsaError } from '../../core/internal.js';
 import type { Result } from '../../proto/generated/messages.js';
 import type { ReceivedRequest, Response } from '../../proto/index.js';
 import { type Caller, EXPIRED } from '../access/principal.js';
+import { chargeForBytes, turnFor } from '../calls/costs.js';
 import type { ExecutorServices } from '../operations/executor.js';
 import { STOPPING } from '../pool/lane.js';
 import { asRsaError } from '../telemetry/internal-error.js';
 import { atTime } from '../util/at-time.js';
 import { executeAll } from './handlers/operations.js';
-import { chargeForBytes, decode, turnFor } from './receive.js';
+import { decode, RPC_TERMS } from './receive.js';
 
 export type StreamCall = ServerDuplexStream<Buffer, Response<'Stream'>>;
 
@@ -91,7 +92,7 @@ export function serveStream(
     call.on('data', async (bytes: Buffer) => {
       undecoded++;
       try {
-        const turn = turnFor('Stream', principal, bytes);
+        const turn = turnFor(RPC_TERMS, 'Stream', principal, bytes);
         if (turn) {
           call.pause();
           await turn;
@@ -100,7 +101,7 @@ export function serveStream(
       } catch (error) {
         ending = { error: asRsaError(error, services.log) };
       }
-      chargeForBytes(principal, bytes);
+      chargeForBytes(principal, bytes.length);
       undecoded--;
       advance();
     });

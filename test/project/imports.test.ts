@@ -11,6 +11,7 @@ const LAYERS = {
     'index.ts',
     'app',
     'grpc transit',
+    'calls',
     'operations net',
     'keys worker',
     'pool access engines',
