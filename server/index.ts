@@ -12,6 +12,8 @@ export interface RunningServer {
   readonly address: string;
   /** The address for metrics, health and JWKS, as HOST:PORT. */
   readonly http: string;
+  /** The address of Vault's transit API, as HOST:PORT. Absent unless the `transit` option is given. */
+  readonly transit?: string;
   /** The data directory, where a new store writes admin.token. */
   readonly dataDir: string;
   /** Lets calls finish for up to `drainTimeout`, then frees the ports, the workers and the store. */
@@ -31,6 +33,6 @@ export interface RunningServer {
  * ```
  */
 export async function startServer(options: ServerOptions = {}): Promise<RunningServer> {
-  const { address, http, dataDir, close } = await start(options);
-  return { address, http, dataDir, close };
+  const { address, http, transit, dataDir, close } = await start(options);
+  return { address, http, ...(transit && { transit }), dataDir, close };
 }

@@ -3,10 +3,11 @@ import { accessSync, constants } from 'node:fs';
 import { cpus } from 'node:os';
 import { dirname } from 'node:path';
 import { cpuLimit } from '../../server/config/cpu-limit.js';
+import { defaultDataDir } from '../../server/config/settings.js';
 import { isKernelSize } from '../../server/engines/multibuffer/back-ends.js';
 import { MULTIBUFFER } from '../../server/engines/multibuffer/state.js';
 import { attempt } from '../../server/util/start-error.js';
-import { discover } from '../discovery.js';
+import { discover, reachableAddress, runningServer } from '../discovery.js';
 import { CliError, EXIT } from '../exit-codes.js';
 import { writeOutput } from '../io.js';
 import { formatTable, printResult } from '../print.js';
@@ -59,10 +60,29 @@ function describeWork({ op, bits, primes, keys, padding, transport }: BenchFlags
     .join(', ');
 }
 
+/** Whether the calls go to the transit API. Refuses the flags that cannot go with that choice. */
+function usesTransit({ transport, transitAddress, op }: BenchFlags, running: boolean): boolean {
+  const isTransit = transport.startsWith('transit');
+  if (transitAddress && !(isTransit && running))
+    throw new CliError('--transit-address needs a running server, and --transport transit or transit-batch');
+  if (isTransit && op.some(([name]) => name === 'jwt' || name === 'keygen'))
+    throw new CliError('the transit transports measure only sign, verify, encrypt and decrypt');
+  return isTransit;
+}
+
+/** A server that was found by its data directory has announced its own. */
+function runningTransit({ transitAddress, address, dataDir }: BenchFlags): string {
+  if (transitAddress) return transitAddress;
+  const announced = address ? undefined : runningServer(dataDir || defaultDataDir())?.transit;
+  if (announced) return reachableAddress(announced);
+  throw new CliError('give --transit-address, which is where the server was started with --transit');
+}
+
 /** `running` says to test a server that is already there. Ctrl-C ends the runs early, and still cleans up. */
 export async function bench(flags: BenchFlags, running: boolean): Promise<void> {
   if (running && flags.plugin)
     throw new CliError('--plugin is for the temporary server; a running one has loaded its own');
+  const isTransit = usesTransit(flags, running);
   const version = flags.baseline ? await checkBaseline(flags) : '';
   const { report: page } = flags;
   if (page) await attempt(`write ${page}`, () => accessSync(dirname(page), constants.W_OK));
@@ -79,6 +99,7 @@ export async function bench(flags: BenchFlags, running: boolean): Promise<void> 
     '16384',
     '--scratch-quota',
     '1000000',
+    ...(isTransit ? ['--transit', '127.0.0.1:0'] : []),
   ];
   const temporary = running
     ? null
@@ -86,8 +107,14 @@ export async function bench(flags: BenchFlags, running: boolean): Promise<void> 
   const options = temporary
     ? { address: temporary.address, token: temporary.token, tls: false }
     : await discover(flags);
+  const transitAddress = isTransit ? (temporary?.transit ?? runningTransit(flags)) : undefined;
   const subjects = subjectsOf(flags, running);
-  const { runs, multibuffer } = await measureAll(options, flags, subjects, interrupt.signal).finally(async () => {
+  const { runs, multibuffer } = await measureAll(
+    { ...options, transitAddress },
+    flags,
+    subjects,
+    interrupt.signal,
+  ).finally(async () => {
     await temporary?.stop();
     showProgress('');
   });

@@ -5,6 +5,7 @@ import { printable } from '../print.js';
 import { closedLoop, openLoop, UNANSWERED_PER_CONNECTION } from './loops.js';
 import { Recorder } from './recorder.js';
 import { formatNumber } from './summary.js';
+import { TransitTransport } from './transit-transport.js';
 import type { BenchFlags, Report, Run, Subject } from './types.js';
 import { Workload } from './workload.js';
 
@@ -53,7 +54,7 @@ async function measure(
 
 /** One run for each subject at each level of load. Once `signal` aborts, it returns the runs so far. */
 export async function measureAll(
-  options: ConnectOptions,
+  { transitAddress, ...options }: ConnectOptions & { transitAddress?: string },
   flags: BenchFlags,
   subjects: Subject[],
   signal: AbortSignal,
@@ -62,13 +63,14 @@ export async function measureAll(
   const levels = flags.sweep ? SWEEP : (flags.concurrency ?? [flags.op.every(([name]) => name === 'keygen') ? 4 : 256]);
   const clients: RsadClient[] = [];
   const runs: Run[] = [];
+  const transit = transitAddress ? new TransitTransport(transitAddress, options, flags) : undefined;
+  const transport = transit ? 'auto' : (flags.transport as ConnectOptions['transport']);
   try {
     // With no retries, so that every refusal shows.
-    while (clients.length < flags.connections)
-      clients.push(await connect({ ...options, transport: flags.transport, retryMs: 0 }));
+    while (clients.length < flags.connections) clients.push(await connect({ ...options, transport, retryMs: 0 }));
     for (const subject of subjects) {
       const label = subject.method ?? subject.engine ?? 'default';
-      const workload = new Workload(clients, flags, subject, signal);
+      const workload = new Workload(clients, flags, subject, signal, transit);
       try {
         showProgress(`${label}: making keys`);
         if (!signal.aborted) await workload.prepare();
@@ -84,6 +86,7 @@ export async function measureAll(
     const engines = usesKernel ? await clients[0]?.listEngines().catch(() => []) : [];
     return { runs, multibuffer: engines?.find(({ id }) => id === MULTIBUFFER)?.status ?? null };
   } finally {
+    transit?.close();
     for (const client of clients) await client.close();
   }
 }

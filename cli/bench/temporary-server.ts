@@ -13,6 +13,8 @@ import { CliError } from '../exit-codes.js';
 export interface TemporaryServer {
   address: string;
   http: string;
+  /** Absent unless it was started with --transit. */
+  transit?: string;
   dataDir: string;
   token: string;
   pid: number;
@@ -49,11 +51,12 @@ export async function startTemporaryServer(
   };
   for await (const line of createInterface(child.stdout as Readable)) {
     if (!line.includes('"msg":"ready"')) continue;
-    const { address, http } = JSON.parse(line);
+    const { address, http, transit } = JSON.parse(line);
     setImmediate(() => child.stdout?.resume());
     return {
       address,
       http,
+      transit,
       dataDir,
       token: readFileSync(dataFiles(dataDir).adminToken, 'utf8').trim(),
       pid: child.pid as number,

@@ -14,7 +14,8 @@ export type BenchFlags = Flags<{
   keys: number;
   method?: string[];
   engine?: string[];
-  transport: 'auto' | 'batch' | 'stream' | 'unary';
+  transport: 'auto' | 'batch' | 'stream' | 'unary' | 'transit' | 'transit-batch';
+  transitAddress?: string;
   concurrency?: number[];
   sweep?: boolean;
   rate?: number;

@@ -8,12 +8,12 @@ import {
   randomBytes,
   verify,
 } from 'node:crypto';
-import type { RsadClient, RsaHandle } from '../../client/index.js';
-import { constants as c } from '../../core/internal.js';
+import type { RsadClient } from '../../client/index.js';
+import { constants as c, messageOf } from '../../core/internal.js';
+import { grpcTransport, type TestedKey, type Transport } from './transport.js';
 import type { BenchFlags, OperationName, Subject } from './types.js';
 
-interface Key {
-  rsa: RsaHandle;
+interface Key extends TestedKey {
   publicKey: KeyObject;
   signature: Buffer;
   ciphertext: Buffer;
@@ -46,7 +46,8 @@ export class Workload {
   readonly #flags: BenchFlags;
   readonly #subject: Subject;
   readonly #signal: AbortSignal;
-  readonly #owned = new Set<RsaHandle>();
+  readonly #transports: Transport[];
+  readonly #owned = new Set<TestedKey>();
   readonly #keys: Key[] = [];
   readonly #mix: OperationName[];
   readonly #messages = Array.from({ length: MESSAGES }, () => randomBytes(32));
@@ -56,8 +57,10 @@ export class Workload {
   #samples: (() => boolean | Promise<boolean>)[] = [];
   #seen = 0;
 
-  constructor(clients: RsadClient[], flags: BenchFlags, subject: Subject, signal: AbortSignal) {
+  /** The clients make the keys. By default, the measured calls go through them too. */
+  constructor(clients: RsadClient[], flags: BenchFlags, subject: Subject, signal: AbortSignal, transport?: Transport) {
     this.#clients = clients;
+    this.#transports = transport ? [transport] : clients.map((client) => grpcTransport(client, flags));
     this.#flags = flags;
     this.#subject = subject;
     this.#signal = signal;
@@ -73,28 +76,36 @@ export class Workload {
     return this.#clients[0] as RsadClient;
   }
 
-  async #generate(client: RsadClient): Promise<RsaHandle> {
+  get #transport(): Transport {
+    return this.#transports[0] as Transport;
+  }
+
+  async #generate(client: RsadClient): Promise<TestedKey> {
+    if (this.#transport.needsNamedKeys) return this.#generateNamed(client);
     const { bits, primes } = this.#flags;
-    const rsa = await client.RSA_new_method(this.#subject.engine ?? null);
-    this.#owned.add(rsa);
-    if (this.#subject.method) await client.RSA_set_method(rsa, this.#subject.method);
-    await client.RSA_generate_multi_prime_key(rsa, bits, primes, null, null, { signal: this.#signal });
-    return rsa;
+    const key = { rsa: await client.RSA_new_method(this.#subject.engine ?? null), name: '' };
+    this.#owned.add(key);
+    if (this.#subject.method) await client.RSA_set_method(key.rsa, this.#subject.method);
+    await client.RSA_generate_multi_prime_key(key.rsa, bits, primes, null, null, { signal: this.#signal });
+    return key;
   }
 
-  async #free(rsa: RsaHandle): Promise<void> {
-    this.#owned.delete(rsa);
-    await this.#client.RSA_free(rsa);
+  /** With only the usages that the mix needs, so that a server's --one-purpose allows it. */
+  async #generateNamed(client: RsadClient): Promise<TestedKey> {
+    const { bits, primes, padding } = this.#flags;
+    const decrypting = padding === 'pkcs1' ? 'decrypt-pkcs1' : 'decrypt';
+    const usages = [...new Set(this.#mix.map((name) => (name.endsWith('crypt') ? decrypting : 'sign')))];
+    const name = `rsad-bench-${randomBytes(8).toString('hex')}`;
+    const key = { rsa: await client.createKey(name, { ...this.#subject, bits, primes, usages }), name };
+    this.#owned.add(key);
+    return key;
   }
 
-  #sign(client: RsadClient, rsa: RsaHandle, digest: Buffer): Promise<Buffer> {
-    if (this.#flags.padding !== 'pss') return client.RSA_sign(c.NID_sha256, digest, rsa);
-    return client.RSA_sign_pss_mgf1(rsa, digest, c.NID_sha256, null, c.RSA_PSS_SALTLEN_DIGEST);
-  }
-
-  #verify(client: RsadClient, { rsa, signature }: Key, digest: Buffer): Promise<boolean> {
-    if (this.#flags.padding !== 'pss') return client.RSA_verify(c.NID_sha256, digest, signature, rsa);
-    return client.RSA_verify_pss_mgf1(rsa, digest, c.NID_sha256, null, c.RSA_PSS_SALTLEN_DIGEST, signature);
+  async #free(key: TestedKey): Promise<void> {
+    this.#owned.delete(key);
+    if (!key.name) return this.#client.RSA_free(key.rsa);
+    // Only an admin may skip the waiting period.
+    await this.#client.deleteKey(key.name, { waitSeconds: 0 }).catch(() => this.#client.deleteKey(key.name));
   }
 
   #isSignature({ publicKey }: Key, message: Buffer, signature: Buffer): boolean {
@@ -104,16 +115,17 @@ export class Workload {
 
   async prepare(): Promise<void> {
     const { keys } = this.#flags;
+    const transport = this.#transport;
     const [message, digest] = [this.#messages[0] as Buffer, this.#digests[0] as Buffer];
     const add = async (): Promise<void> => {
-      const rsa = await this.#generate(this.#client);
-      const publicKey = createPublicKey(await this.#client.PEM_write_bio_RSA_PUBKEY(rsa));
-      const signature = this.#mix.includes('verify') ? await this.#sign(this.#client, rsa, digest) : Buffer.alloc(0);
+      const key = await this.#generate(this.#client);
+      const publicKey = createPublicKey(await this.#client.PEM_write_bio_RSA_PUBKEY(key.rsa));
+      const signature = this.#mix.includes('verify') ? await transport.sign(key, digest) : Buffer.alloc(0);
       this.#keys.push({
-        rsa,
+        ...key,
         publicKey,
         signature,
-        ciphertext: publicEncrypt({ key: publicKey, padding: this.#padding }, message),
+        ciphertext: publicEncrypt({ key: publicKey, padding: this.#padding, oaepHash: transport.oaepHash }, message),
       });
     };
     await inParallel(Math.min(keys, GENERATED_KEYS), add);
@@ -122,6 +134,7 @@ export class Workload {
     const copyable =
       (!engine || engine === 'openssl' || engine === 'multibuffer') &&
       !method &&
+      !transport.needsNamedKeys &&
       (await this.#client.RSA_get0_key((this.#keys[0] as Key).rsa)).d !== null;
     await inParallel(keys - this.#keys.length, async (i) => {
       this.#signal.throwIfAborted();
@@ -130,13 +143,18 @@ export class Workload {
       const rsa = await (engine
         ? this.#client.EVP_PKEY_dup(original.rsa)
         : this.#client.RSAPrivateKey_dup(original.rsa));
-      this.#owned.add(rsa);
-      this.#keys.push({ ...original, rsa });
+      const copy = { ...original, rsa };
+      this.#owned.add(copy);
+      this.#keys.push(copy);
     });
     // Workers parse a key at its first use, which a short warm-up would not finish for many keys.
+    const signs = !transport.needsNamedKeys || this.#mix.some((name) => !name.endsWith('crypt'));
+    const use = (key: Key): Promise<Buffer> =>
+      signs ? transport.sign(key, digest) : transport.decrypt(key, key.ciphertext);
     if (keys > GENERATED_KEYS)
-      for (let pass = 0; pass < 3; pass++)
-        await inParallel(keys, (i) => this.#sign(this.#client, (this.#keys[i] as Key).rsa, digest));
+      for (let pass = 0; pass < 3; pass++) await inParallel(keys, (i) => use(this.#keys[i] as Key));
+    // A wrong address then gives its own error, and not a run of failed calls.
+    else if (transport.needsNamedKeys) await use(this.#keys[0] as Key);
   }
 
   /** Keeps an even sample of all the results (reservoir sampling). */
@@ -149,11 +167,12 @@ export class Workload {
   /** Makes call number `n`. */
   async call(n: number): Promise<void> {
     const client = this.#clients[n % this.#clients.length] as RsadClient;
+    const transport = this.#transports[n % this.#transports.length] as Transport;
     const key = this.#keys[Math.floor(Math.random() * this.#keys.length)] as Key;
     const [message, digest] = [this.#messages[n % MESSAGES] as Buffer, this.#digests[n % MESSAGES] as Buffer];
     switch (this.#mix[n % this.#mix.length]) {
       case 'sign': {
-        const signature = await this.#sign(client, key.rsa, digest);
+        const signature = await transport.sign(key, digest);
         return this.#sample(() => this.#isSignature(key, message, signature));
       }
       case 'jwt': {
@@ -166,23 +185,23 @@ export class Workload {
         });
       }
       case 'verify': {
-        const valid = await this.#verify(client, key, this.#digests[0] as Buffer);
-        return this.#sample(async () => valid && !(await this.#verify(client, key, this.#digests[1] as Buffer)));
-      }
-      case 'encrypt': {
-        const ciphertext = await client.RSA_public_encrypt(message, key.rsa, this.#padding);
-        return this.#sample(async () =>
-          message.equals(await client.RSA_private_decrypt(ciphertext, key.rsa, this.#padding)),
+        const valid = await transport.verify(key, this.#digests[0] as Buffer, key.signature);
+        return this.#sample(
+          async () => valid && !(await transport.verify(key, this.#digests[1] as Buffer, key.signature)),
         );
       }
+      case 'encrypt': {
+        const ciphertext = await transport.encrypt(key, message);
+        return this.#sample(async () => message.equals(await transport.decrypt(key, ciphertext)));
+      }
       case 'decrypt': {
-        const plain = await client.RSA_private_decrypt(key.ciphertext, key.rsa, this.#padding);
+        const plain = await transport.decrypt(key, key.ciphertext);
         return this.#sample(() => plain.equals(this.#messages[0] as Buffer));
       }
       default: {
-        const rsa = await this.#generate(client);
-        const bits = await client.RSA_bits(rsa);
-        await this.#free(rsa);
+        const made = await this.#generate(client);
+        const bits = await client.RSA_bits(made.rsa);
+        await this.#free(made);
         return this.#sample(() => bits === this.#flags.bits);
       }
     }
@@ -199,16 +218,15 @@ export class Workload {
         checked++;
       } catch (error) {
         // Any other failure says nothing about the result.
-        if ((error as { code?: string }).code === 'RSA_R_OAEP_DECODING_ERROR')
-          [checked, wrong] = [checked + 1, wrong + 1];
+        if (/oaep decoding error/i.test(messageOf(error))) [checked, wrong] = [checked + 1, wrong + 1];
       }
     });
     return { checked, wrong };
   }
 
-  /** A key that cannot be freed is collected when its lease ends. */
+  /** A scratch key that cannot be freed is collected when its lease ends. */
   async dispose(): Promise<void> {
     const owned = [...this.#owned];
-    await inParallel(owned.length, (i) => this.#free(owned[i] as RsaHandle).catch(() => {}));
+    await inParallel(owned.length, (i) => this.#free(owned[i] as TestedKey).catch(() => {}));
   }
 }

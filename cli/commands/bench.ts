@@ -43,14 +43,15 @@ export function addBench(program: Command): void {
     )
     .option('--bits <n>', 'the key size', wholeNumber, 2048)
     .option('--primes <n>', 'the number of primes', wholeNumber, 2)
-    .option('--keys <n>', 'how many scratch keys to spread the work over', atMost(100_000), 1)
+    .option('--keys <n>', 'how many keys to spread the work over', atMost(100_000), 1)
     .option('--method <name>', 'the method; repeat it, or --engine, to compare them', repeated)
     .option('--engine <id>', 'the engine; may be repeated', repeated)
     .addOption(
       new Option('--transport <name>', 'how operations travel')
-        .choices(['auto', 'batch', 'stream', 'unary'])
+        .choices(['auto', 'batch', 'stream', 'unary', 'transit', 'transit-batch'])
         .default('auto'),
     )
+    .option('--transit-address <host:port>', "a running server's transit API, for the two transit transports")
     .optionsGroup('Load:')
     .option(
       '--concurrency <n>',

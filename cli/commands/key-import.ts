@@ -5,11 +5,12 @@ import type { ImportKeyOptions } from '../../client/index.js';
 import type { Hash } from '../../core/internal.js';
 import { wholeNumber } from '../arguments.js';
 import { CliError } from '../exit-codes.js';
-import { readInput, writeOutput } from '../io.js';
+import { MAX_INPUT_BYTES, readInput, writeOutput } from '../io.js';
 import { hashNamed } from '../operations/flags.js';
 import * as outcomes from '../outcomes.js';
 import { printFields, printJson, printResult } from '../print.js';
 import { remote } from '../remote.js';
+import { importVaultExport, readVaultExport } from '../vault-export.js';
 import {
   addSettingFlags,
   addStagingFlags,
@@ -29,6 +30,8 @@ interface FileFlags {
   keyVersion?: number;
 }
 
+/** About 10,000 versions of 4096 bits. */
+const MAX_EXPORT_BYTES = 32 * 1024 * 1024;
 const ALLOW_WEAK = 'take a key that anyone could break; for admins only, and recorded';
 
 function addFileFlags(command: Command): Command {
@@ -48,10 +51,19 @@ async function fileOptionsOf(flags: FileFlags): Promise<ImportKeyOptions> {
   return { alias, allowWeak, wrapped, wrappingHash: wrappingHash?.nid, version: keyVersion, passphrase };
 }
 
-function readKeyFile(command: string, name: string, file: string | undefined): Promise<Buffer> {
+function versionsInWords(versions: number[]): string {
+  return `version${versions.length > 1 ? 's' : ''} ${versions.join(', ')}`;
+}
+
+function readKeyFile(
+  command: string,
+  name: string,
+  file: string | undefined,
+  limit: number = MAX_INPUT_BYTES,
+): Promise<Buffer> {
   if (file === undefined && process.stdin.isTTY && existsSync(name))
     throw new CliError(`give the key a name before its file: rsad key ${command} NAME ${name}`);
-  return readInput(file);
+  return readInput(file, () => limit);
 }
 
 /** Adds the commands under `rsad key` that import and adopt keys. */
@@ -84,6 +96,28 @@ export function addImportCommands(key: Command): void {
         ...(await fileOptionsOf(flags)),
       });
       printResult(flags, info, outcomes.rotated(info));
+    },
+  );
+
+  remote<SettingFlags & { allowWeak?: boolean }>(
+    addSettingFlags(
+      key
+        .command('import-vault <name> [file]')
+        .description("store every version from the JSON of Vault's transit export, under its own number")
+        .option('--allow-weak', ALLOW_WEAK),
+    ).option('--no-older-versions-sign', 'let only the primary version sign, unlike in Vault'),
+    async (client, flags, name: string, file?: string) => {
+      const exported = readVaultExport(await readKeyFile('import-vault', name, file, MAX_EXPORT_BYTES));
+      const { allowWeak, olderVersionsSign = true } = flags;
+      const options = { ...settingsOf(flags), allowWeak, olderVersionsSign };
+      const outcome = await importVaultExport(client, name, exported, options);
+      const { version } = await client.getKey(name);
+      const lines = [
+        outcome.imported.length > 0 && `Imported into ${name}: ${versionsInWords(outcome.imported)}.`,
+        outcome.alreadyThere.length > 0 && `Already there: ${versionsInWords(outcome.alreadyThere)}.`,
+        `Version ${version} is primary. Delete the export once you no longer need it, since it holds the keys.`,
+      ];
+      printResult(flags, { name, version, ...outcome }, lines.filter(Boolean).join('\n'));
     },
   );
 

@@ -78,7 +78,9 @@ function checkTogether(settings: Settings): void {
     throw new StartError(
       'The setting --tls-client-ca needs a TCP address: on a Unix socket, callers use access tokens.',
     );
-  const exposed = [settings.listen, settings.http].find((place) => 'host' in place && !isLoopback(place.host));
+  const exposed = [settings.listen, settings.http, settings.transit].find(
+    (place) => place && 'host' in place && !isLoopback(place.host),
+  );
   if (exposed && !tlsCert && !allowInsecure) {
     throw new StartError(
       `The address ${formatListenAddress(exposed)} is not loopback, so it needs TLS (--tls-cert and --tls-key) or --allow-insecure.`,

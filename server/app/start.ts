@@ -8,6 +8,7 @@ import { createHttpServer } from '../net/http.js';
 import { Listener } from '../net/listener.js';
 import { expiryOf, loadTls, type TlsFiles, TlsWatcher } from '../net/tls.js';
 import { standardError, standardOutput } from '../telemetry/output.js';
+import type { TransitServer } from '../transit/server.js';
 import { writePrivateFile } from '../util/files.js';
 import { attempt } from '../util/start-error.js';
 import { resolveSettings } from './resolve-settings.js';
@@ -19,6 +20,8 @@ export interface RunningServer {
   /** The gRPC address, as HOST:PORT or unix:PATH. */
   readonly address: string;
   readonly http: string;
+  /** Absent unless the transit API is on. */
+  readonly transit?: string;
   /** Where admin.token is. */
   readonly dataDir: string;
   /** Drains, and frees everything. */
@@ -48,6 +51,13 @@ function watchTls({ settings, log, metrics }: Services, tls: TlsFiles, listeners
   return watcher;
 }
 
+/** Its code is loaded only where it is on. */
+async function serveTransit(services: Services, listener: Listener, tls: TlsFiles | null): Promise<TransitServer> {
+  const { RPC_TERMS } = await import('../grpc/receive.js');
+  const transit = await import('../transit/server.js');
+  return new transit.TransitServer(services, RPC_TERMS, listener, tls);
+}
+
 /** Gives the last lines a moment to leave. A reader that has stalled must not keep the server from stopping. */
 async function drainOutputs(teardown: Teardown): Promise<void> {
   const outputs = [standardOutput, standardError];
@@ -61,6 +71,9 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
   teardown.add(() => listener.close());
   const httpListener = await Listener.bind(settings.http);
   teardown.add(() => httpListener.close());
+  const transitListener = settings.transit && (await Listener.bind(settings.transit));
+  teardown.add(() => transitListener?.close());
+  const apiListeners = transitListener ? [listener, transitListener] : [listener];
 
   const services = await startServices(settings, teardown);
   const { log, metrics, follower, audit } = services;
@@ -73,6 +86,8 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
 
   const { GrpcServer } = await import('../grpc/server.js');
   const grpc = new GrpcServer(services, listener, tls);
+  const transit = transitListener && (await serveTransit(services, transitListener, tls));
+  teardown.add(() => transit?.stop());
   let closing: Promise<void> | undefined;
   const updateReadiness = (draining: boolean = closing !== undefined): void => {
     const ready = !draining && !follower?.problem() && !(audit.required && audit.failing);
@@ -80,15 +95,14 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
     metrics.ready = ready;
   };
   const http = createHttpServer(services);
-  httpListener.serve(
-    (socket) => http.emit('connection', socket),
-    isLoopback(settings.http.host) ? null : tls,
-    'http/1.1',
-  );
-  const tlsWatcher = tls && watchTls(services, tls, [listener, httpListener]);
+  httpListener.serve((socket) => http.emit('connection', socket), isLoopback(settings.http.host) ? null : tls, {
+    protocol: 'http/1.1',
+    asksForCertificate: false,
+  });
+  const tlsWatcher = tls && watchTls(services, tls, [...apiListeners, httpListener]);
   teardown.add(() => tlsWatcher?.stop());
 
-  const addresses = { address: listener.address, http: httpListener.address };
+  const addresses = { address: listener.address, http: httpListener.address, transit: transitListener?.address };
   const { announcement } = dataFiles(settings.dataDir);
   try {
     writePrivateFile(announcement, JSON.stringify(announcementOf(settings, addresses)));
@@ -116,9 +130,9 @@ async function assemble(settings: Settings, teardown: Teardown): Promise<Stoppab
     log.info('draining');
     updateReadiness(true);
     await sleep(settings.drainDelay * 1000);
-    listener.stopAccepting();
-    await grpc.drain(settings.drainTimeout * 1000);
-    listener.close();
+    for (const each of apiListeners) each.stopAccepting();
+    await Promise.all([grpc, transit].map((api) => api?.drain(settings.drainTimeout * 1000)));
+    for (const each of apiListeners) each.close();
     await teardown.run();
     log.info('stopped');
     await drainOutputs(teardown);

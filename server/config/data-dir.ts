@@ -19,6 +19,8 @@ export interface Announcement {
   pid: number;
   address: string;
   http: string;
+  /** Absent unless the transit API is on. */
+  transit?: string;
   tlsCert: string | null;
   /** These two are missing if an older release wrote it. */
   hasSharedStore?: boolean;
@@ -26,7 +28,10 @@ export interface Announcement {
 }
 
 /** For this process. */
-export function announcementOf(settings: Settings, addresses: { address: string; http: string }): Announcement {
+export function announcementOf(
+  settings: Settings,
+  addresses: Pick<Announcement, 'address' | 'http' | 'transit'>,
+): Announcement {
   return {
     pid: process.pid,
     ...addresses,

@@ -41,7 +41,7 @@ export class GrpcServer {
     addReflection(this.#server);
     // The listener does TLS, so that certificates reload and a client's is optional.
     const injector = this.#server.createConnectionInjector(ServerCredentials.createInsecure());
-    listener.serve((socket) => injector.injectConnection(socket), tls, 'h2');
+    listener.serve((socket) => injector.injectConnection(socket), tls, { protocol: 'h2', asksForCertificate: true });
   }
 
   setServing(serving: boolean): void {

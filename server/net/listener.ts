@@ -80,8 +80,12 @@ export class Listener {
     handle(socket);
   }
 
-  serve(handle: (socket: Socket) => void, tls: TlsFiles | null, protocol: 'h2' | 'http/1.1'): void {
-    const requestCert = protocol === 'h2' && tls?.ca !== undefined;
+  serve(
+    handle: (socket: Socket) => void,
+    tls: TlsFiles | null,
+    { protocol, asksForCertificate }: { protocol: 'h2' | 'http/1.1'; asksForCertificate: boolean },
+  ): void {
+    const requestCert = asksForCertificate && tls?.ca !== undefined;
     const options = {
       ...tls,
       ALPNProtocols: [protocol],

@@ -63,6 +63,7 @@ const BACKGROUND_JOBS: ReadonlySet<JobName> = new Set([
   'requestParts',
   'certificateParts',
   'readChain',
+  'readTemplate',
   'moveIn',
   'adopt',
   'destroyObject',
@@ -186,11 +187,13 @@ export class Pool {
   ): Promise<Jobs[N][1]> {
     const { input, bytes } = withOwnBytes(given);
     return new Promise((done, fail) => {
-      const quickLane = caller.principal.hasGrants ? 'operations' : 'slow';
+      const cost = 1 + bytes / JOB_BYTES_PER_COST;
+      const isLongDigest = job === 'digest' && cost > MAX_QUICK_COST;
+      const quickLane = caller.principal.hasGrants && !isLongDigest ? 'operations' : 'slow';
       this.#lanes[BACKGROUND_JOBS.has(job) ? 'background' : quickLane].submit({
         caller,
         owner: caller.principal.record.id,
-        cost: 1 + bytes / JOB_BYTES_PER_COST,
+        cost,
         deadline: caller.deadline,
         queuedAt: performance.now(),
         mergeable: false,

@@ -102,6 +102,10 @@ export interface Jobs {
     CertificateContent & { notBefore: number; notAfter: number },
     { subject: Uint8Array; validity: Uint8Array; extensions: Uint8Array[] },
   ];
+  /** `data` is a certificate request, as PEM. */
+  readTemplate: [{ data: Uint8Array }, CertificateContent];
+  /** `data` is the messages, laid end to end. */
+  digest: [{ data: Uint8Array; parts: { hash: number; length: number }[] }, Uint8Array[]];
   /** Checks that the file is a chain whose first certificate has this public key. */
   readChain: [
     { data: Uint8Array; n: string; e: string },

@@ -20,6 +20,7 @@ import type { JobName, Jobs } from '../pool/protocol.js';
 import { applyDefaults, implementationOf, loadedEngine, loadedMethod } from './catalog.js';
 import { checkKey, recoverPrimes } from './checks.js';
 import { adopt, storeInDevice, withStorage } from './devices.js';
+import { digest } from './digest.js';
 import { readFile, writeFile } from './files.js';
 import { dumpKey, loadKey, storedImplementation, using } from './keys.js';
 import { checkMoved } from './move-trial.js';
@@ -27,6 +28,7 @@ import { unwrap } from './unwrap.js';
 import { certificateParts } from './x509/certificate-parts.js';
 import { readChain } from './x509/chain.js';
 import { requestParts } from './x509/request-parts.js';
+import { readTemplate } from './x509/template.js';
 
 interface JobContext {
   progress: core.ProgressCallback;
@@ -150,4 +152,6 @@ export const JOBS: { [N in Exclude<JobName, 'describe'>]: Job<N> } = {
   requestParts,
   certificateParts,
   readChain,
+  readTemplate,
+  digest,
 };

@@ -124,3 +124,32 @@ it('counts an open loop from when each call was due, so that a stall shows in ev
   // Counted from when they were sent, all but one would be near zero.
   expect(recorder.figures().latencyMs.p90).toBeGreaterThan(100);
 });
+
+it.each([
+  ['transit', 'pss'],
+  ['transit-batch', 'pkcs1'],
+])('measures the %s transport', async (transport, padding) => {
+  const work = ['--op', 'sign,verify,encrypt,decrypt', '--padding', padding, '--engine', 'openssl', '--bits', '1024'];
+  const { status, stdout, stderr } = await rsad([
+    'bench',
+    ...SHORT,
+    ...work,
+    '--transport',
+    transport,
+    '--concurrency',
+    '8',
+  ]);
+  expect(status, stderr).toBe(0);
+  const { errors, wrong, checked } = JSON.parse(stdout);
+  expect([errors, wrong, checked > 0]).toEqual([0, 0, true]);
+});
+
+it("finds a running server's transit API, removes its keys, and names a wrong address", async () => {
+  const server = await serve({ args: ['--transit', '127.0.0.1:0'] });
+  const bench = (...args) => rsad(['bench', ...SHORT, '--data-dir', server.dataDir, '--transport', 'transit', ...args]);
+  expect((await bench('--concurrency', '4')).status).toBe(0);
+  expect((await bench('--transit-address', server.http)).stderr).toContain("not transit's JSON");
+  expect((await bench('--op', 'jwt')).stderr).toContain('only sign, verify');
+  const client = await server.connect();
+  await expect.poll(async () => (await client.listKeys()).keys).toEqual([]);
+});

@@ -62,16 +62,18 @@ export async function clientOf(options: ConnectOptions) {
 export async function whenReady(child: ChildProcess) {
   let output = '';
   const exited = once(child, 'exit');
-  const ready = await new Promise<{ address: string; http: string; dataDir: string }>((resolve, reject) => {
-    const collect = (chunk: Buffer) => {
-      output += chunk;
-      const line = /^\{.*"msg":"ready"\}$/m.exec(output.slice(0, 20_000));
-      if (line) resolve(JSON.parse(line[0]));
-    };
-    child.stdout?.on('data', collect);
-    child.stderr?.on('data', collect);
-    child.on('close', () => reject(new Error(`The server did not start: ${output}`)));
-  });
+  const ready = await new Promise<{ address: string; http: string; transit?: string; dataDir: string }>(
+    (resolve, reject) => {
+      const collect = (chunk: Buffer) => {
+        output += chunk;
+        const line = /^\{.*"msg":"ready"\}$/m.exec(output.slice(0, 20_000));
+        if (line) resolve(JSON.parse(line[0]));
+      };
+      child.stdout?.on('data', collect);
+      child.stderr?.on('data', collect);
+      child.on('close', () => reject(new Error(`The server did not start: ${output}`)));
+    },
+  );
   return { ...ready, exited, output: () => output };
 }
 
@@ -94,11 +96,11 @@ export async function serve({
   const flags = ['--data-dir', dataDir, '--listen', listen, '--http', '127.0.0.1:0', '--workers', '2', ...args];
   const [command, ...rest] = [...through, process.execPath, CLI, 'serve', ...flags];
   const child = launch(command, rest, { env });
-  const { address, http, exited, output } = await whenReady(child);
+  const { address, http, transit, exited, output } = await whenReady(child);
   const token = () => readFileSync(env?.RSAD_ADMIN_TOKEN_FILE ?? join(dataDir, 'admin.token'), 'utf8').trim();
   const metrics = async () => (await fetch(`http://${http}/metrics`)).text();
   return {
-    ...{ address, http, dataDir, child, output, token, metrics },
+    ...{ address, http, transit, dataDir, child, output, token, metrics },
     connect: (options: ConnectOptions = {}) => clientOf({ address, ...options, token: options.token ?? token() }),
     cli: (words: string[], options: RunOptions = {}) =>
       rsad(words, { ...options, env: { RSAD_DATA_DIR: dataDir, ...options.env } }),
