@@ -25,13 +25,14 @@ const TOO_MANY = new RsaError('RSAD_R_OVERLOADED', 'overloaded: too many of your
   retryAfterMs: 250,
 });
 
-const arriving = new WeakMap<Principal, { bytes: number }>();
+/** By the principal's turns, which all of its credentials share. */
+const arriving = new WeakMap<Principal['turns'], { bytes: number }>();
 
-function arrivingFor(principal: Principal): { bytes: number } {
-  const known = arriving.get(principal);
+function arrivingFor({ turns }: Principal): { bytes: number } {
+  const known = arriving.get(turns);
   if (known) return known;
   const first = { bytes: 0 };
-  arriving.set(principal, first);
+  arriving.set(turns, first);
   return first;
 }
 

@@ -147,7 +147,7 @@ describeWith('with TLS', [OPENSSL], () => {
     });
     const admin = await secure.connect({ tls: { ca: first.ca } });
     await admin.importKey('k', known.pem);
-    await admin.createToken('web', { allow: ['sign:k'], certificate: 'web.example' });
+    await admin.allowCertificate('web', 'web.example', { allow: ['sign:k'] });
     const statusWith = async ({ cert, key }, headers = {}) =>
       (await secure.post('sign/k', { input }, { token: '', headers, tls: { ca: first.ca, cert, key } })).status;
     const web = first.issue('DNS:web.example');
