@@ -2,6 +2,7 @@
 
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
+import { addAgent } from './commands/agent.js';
 import { addAuditCommands } from './commands/audit.js';
 import { addBench } from './commands/bench.js';
 import { addCompletion } from './commands/completion.js';
@@ -32,6 +33,7 @@ export function buildProgram(): Command {
     .addHelpText('after', EXIT_HELP)
     .exitOverride();
   addServe(program);
+  addAgent(program);
   const key = program.command('key').description('named keys');
   addKeyCommands(key);
   addImportCommands(key);

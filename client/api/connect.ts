@@ -86,17 +86,10 @@ function tokenSourceOf({ token, tokenFile, tls }: ConnectOptions): TokenSource {
 }
 
 /**
- * Connects and checks the credentials, so that a wrong address or access token fails here.
- * @throws RSAD_R_UNAVAILABLE if no server answers, RSAD_R_UNAUTHENTICATED, ERR_R_PASSED_INVALID_ARGUMENT for a bad
- * option.
- * @example
- * ```ts
- * const client = await connect(); // From RSAD_ADDRESS and RSAD_TOKEN.
- * const { name } = await client.whoAmI();
- * await client.close();
- * ```
+ * Checks the options, and makes no call. It is for the agent, which starts while the server is away.
+ * @internal
  */
-export async function connect(options: ConnectOptions = {}): Promise<RsadClient> {
+export function openConnection(options: ConnectOptions): Connection {
   checkOptions('connect', options, CONNECT_OPTIONS);
   if (typeof options.tls === 'object') checkOptions("connect's tls", options.tls, TLS_OPTIONS);
   const { address = process.env.RSAD_ADDRESS || DEFAULT_ADDRESS, transport = 'auto' } = options;
@@ -111,15 +104,30 @@ export async function connect(options: ConnectOptions = {}): Promise<RsadClient>
   };
   const tls = options.tls ?? tlsFromEnvironment();
   const keepaliveMs = asDuration(options.keepaliveMs ?? 10_000, 'keepaliveMs');
-  const connection = new Connection(
+  return new Connection(
     addresses.map((item) => openEndpoint(item, tls, keepaliveMs)),
     settings,
   );
+}
+
+/**
+ * Connects and checks the credentials, so that a wrong address or access token fails here.
+ * @throws RSAD_R_UNAVAILABLE if no server answers, RSAD_R_UNAUTHENTICATED, ERR_R_PASSED_INVALID_ARGUMENT for a bad
+ * option.
+ * @example
+ * ```ts
+ * const client = await connect(); // From RSAD_ADDRESS and RSAD_TOKEN.
+ * const { name } = await client.whoAmI();
+ * await client.close();
+ * ```
+ */
+export async function connect(options: ConnectOptions = {}): Promise<RsadClient> {
+  const connection = openConnection(options);
   try {
-    await connection.unary('WhoAmI', {}, { signal: options.signal, retryMs: Math.min(settings.retryMs, 500) });
+    await connection.unary('WhoAmI', {}, { signal: options.signal, retryMs: Math.min(connection.retryMs, 500) });
   } catch (error) {
     connection.close();
     throw error instanceof RsaError ? withCallerStack(error) : error;
   }
-  return createClient(new Calls(connection, transport));
+  return createClient(new Calls(connection, options.transport ?? 'auto'));
 }
