@@ -1,4 +1,4 @@
-# The build image has the compiler that the multibuffer kernel and pkcs11js need.
+# The build image has the compiler that the multibuffer kernel, the PKCS #11 module and pkcs11js need.
 ARG BUILD_IMAGE=node:24-bookworm
 ARG NODE_IMAGE=node:24-bookworm-slim
 
@@ -10,6 +10,7 @@ COPY . .
 # pkcs11js is compiled against the image's own Node headers, and loaded once, so that a broken one fails the build.
 RUN npm run build \
   && node native/build.js \
+  && test -f native/build/rsad-pkcs11.so \
   && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
   && npm_config_nodedir=/usr/local npm rebuild pkcs11js \
   && node -e "require('pkcs11js')" \
