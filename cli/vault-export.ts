@@ -17,12 +17,14 @@ export interface ExportedVersion {
 const HOW = 'make it with "vault read -format=json transit/export/signing-key/NAME"';
 
 function parse(file: Uint8Array): Record<string, unknown> {
+  const text = decodeText(file);
+  if (text.trim() === '') throw new CliError(`the export is empty, as it is when Vault has refused it; ${HOW}`);
   let json: unknown;
   try {
-    json = JSON.parse(decodeText(file));
+    json = JSON.parse(text);
   } catch {
     // The parser's own message would quote a private key.
-    throw new CliError(`the export is not JSON, or is cut short; ${HOW}`);
+    throw new CliError(`the export is not plain JSON in UTF-8 or UTF-16, or is cut short; ${HOW}`);
   }
   if (!isRecord(json)) throw new CliError(`the export is not a JSON object; ${HOW}`);
   if (Array.isArray(json.errors))

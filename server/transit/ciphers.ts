@@ -8,6 +8,7 @@ import type { Fields } from './fields.js';
 import {
   executeAll,
   type Items,
+  isItemsOwnFault,
   itemsOf,
   type KeyInUse,
   keyInUse,
@@ -71,18 +72,22 @@ function decrypted({ error, output }: Answer): Result {
 }
 
 /** The status of a batch in which only some items fail. Those that have no body cannot be chosen. */
-function partialStatusIn(fields: Fields): number {
+function partialStatusIn(fields: Fields): number | undefined {
   const name = 'partial_failure_response_code';
-  const status = fields.count(name) ?? 400;
+  const status = fields.count(name);
+  if (status === undefined) return undefined;
   const canHaveBody = status >= 200 && status <= 599 && ![204, 205, 304].includes(status);
   return canHaveBody ? status : invalid(name, 'an HTTP status that can have a body');
 }
 
 /** Unlike the other three, Vault's encrypt and decrypt answer a batch that has a failure with an error's status. */
-function replyWithStatus(batch: Items, results: Result[], partialStatus: number): Reply {
+function replyWithStatus(batch: Items, results: Result[], partialStatus: number | undefined): Reply {
   const reply = replyWith(batch, results);
-  const failures = results.filter(({ error }) => error).length;
-  if (failures > 0) reply.status = failures < results.length ? partialStatus : 400;
+  const errors = results.flatMap(({ error }) => error ?? []);
+  if (errors.length === 0) return reply;
+  if (partialStatus !== undefined && errors.length < results.length) reply.status = partialStatus;
+  else if (errors.some(isItemsOwnFault)) reply.status = 400;
+  else reply.status = errors.every(({ code }) => code === 'RSAD_R_OVERLOADED') ? 429 : 503;
   return reply;
 }
 

@@ -210,6 +210,7 @@ describe('rsad key import-vault', () => {
     ['bad', 'aes256-gcm96', exportOf({ 1: 'eA==' }, 'aes256-gcm96')],
     ['bad', 'not an export', exportOf({ 1: { public_key: keys[0].publicPem } })],
     ['bad', 'not exportable', '{"errors":["private key material is not exportable"]}'],
+    ['bad', 'is empty', ''],
     ['bad', 'cut short', exportOf(exported).slice(0, 500)],
   ])('imports nothing into %s: %s', async (name, words, text) => {
     const before = (await server.get(`keys/${name}`)).data;

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { ACTIONS } from '../../server/access/grants.js';
 import { MESSAGE_LIMITS } from '../../server/grpc/message-limits.js';
 import { ROUTES } from '../../server/transit/routes.js';
+import { startIssuer } from '../identity/issuer.js';
 import { nodeKey } from '../support/files.js';
 import { base64, head, serveTransit } from './support.js';
 
@@ -132,6 +133,9 @@ describe('under a rate limit', () => {
     const { data } = await limited.post('sign/k', { batch_input }, await principalWith(['sign:k'], client));
     expect(data.batch_results[0]).toHaveProperty('signature');
     expect(data.batch_results[99].error).toContain('rate limit');
+    const plaintexts = { batch_input: Array(100).fill({ plaintext: input }) };
+    const partly = await limited.post('encrypt/k', plaintexts, await principalWith(['encrypt:k'], client));
+    expect([partly.status, partly.data.batch_results[0].key_version]).toEqual([429, 1]);
   });
 });
 
@@ -153,6 +157,17 @@ it('records both steps of a rewrap, and stops at once for a revoked token', asyn
   await admin.revokeToken(caller.name);
   raw.socket.write(body);
   await expect.poll(raw.statuses).toEqual([100, 403]);
+});
+
+it("takes a workload's JWT of several KiB as the token", async () => {
+  const issuer = await startIssuer();
+  await admin.createIssuer('ci', issuer.options);
+  await admin.allowWorkload('job', { issuer: 'ci', claims: { sub: 'job' }, allow: ['sign:k'] });
+  const token = await issuer.mint({ groups: 'g'.repeat(5000) });
+  const twice = { token, headers: { authorization: `Bearer ${token}` } };
+  expect((await server.post('sign/k', { input }, twice)).status).toBe(200);
+  const { data } = await server.get('/v1/auth/token/lookup-self', { token });
+  expect([data.display_name, data.ttl > 0]).toEqual(['job', true]);
 });
 
 it("keeps to a key's policy", async () => {
