@@ -1,9 +1,13 @@
 // A rotation among replicas that share a PostgreSQL store.
+
+import { once } from 'node:events';
 import { copyFileSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { NID_sha256 } from 'rsad/client';
 import { expect, it } from 'vitest';
 import { DIGEST, outcome, sign } from '../compatibility/contents.js';
 import { buildReleased, HISTORY } from '../compatibility/released.js';
+import { relay } from '../outages/support.js';
 import { newDatabase } from '../support/database.js';
 import { tempFile } from '../support/files.js';
 import { POSTGRES } from '../support/postgres.js';
@@ -48,6 +52,32 @@ describeWith('replicas', [POSTGRES], () => {
     expect(await frozen.verifyAudit()).toMatchObject({ intact: true });
     for (const server of servers) expect(await server.metric('rsad_store_damage_total')).toBe(0);
   }, 120_000);
+
+  it('get the new data key after being cut off from the database for the whole rotation', async () => {
+    const db = await newDatabase('PostgreSQL');
+    const url = new URL(db.env.RSAD_STORE);
+    const route = await relay({ port: Number(url.port) });
+    const cutOff = await replica(db, { RSAD_STORE: route.through(db.env.RSAD_STORE) });
+    const client = await cutOff.connect({ retryMs: 0 });
+    const key = await client.createKey('k');
+    const signs = () => outcome(client.RSA_sign(NID_sha256, DIGEST, key));
+    expect(await signs()).toBe('ok');
+    const deadEnd = createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
+    await once(deadEnd.unref(), 'listening');
+    route.target = deadEnd.address().port;
+    await db.run([
+      'select pg_terminate_backend(pid) from pg_stat_activity where datname = current_database() and pid <> pg_backend_pid()',
+    ]);
+    await expect.poll(cutOff.output).toContain('cannot reach the database');
+
+    const admin = await (await replica(db)).connect();
+    await admin.rotateDataKey({ keepMasterKey: true });
+    await admin.disableKey('k');
+    route.target = Number(url.port);
+    await expect.poll(signs).toBe('RSAD_R_KEY_DISABLED');
+    expect(await client.getDataKey()).toMatchObject({ generation: 2, rotating: false });
+    expect(await cutOff.metric('rsad_store_damage_total')).toBe(0);
+  });
 
   it('refuse every call while they lack the new master key, and come back once their file has it', async () => {
     const db = await newDatabase('PostgreSQL');
