@@ -4,15 +4,17 @@ import { RsaError } from '../../core/index.js';
 import { messageOf } from '../../core/internal.js';
 import { standardOutput } from '../../server/telemetry/output.js';
 import { TokenBucket } from '../../server/util/token-bucket.js';
+import type { Printing } from '../print.js';
 
 /** A peer can make requests fail by the thousand. */
 const FAILURES_PER_SECOND = 20;
 
 /** JSON lines on standard output, or readable ones on a terminal. A reader that stalls or leaves only loses lines. */
-export async function createLog(): Promise<Logger> {
-  const format = process.stdout.isTTY
-    ? (await import('pino-pretty')).prettyFactory({ singleLine: true })
-    : (line: string) => line;
+export async function createLog({ json }: Printing): Promise<Logger> {
+  const format =
+    process.stdout.isTTY && !json
+      ? (await import('pino-pretty')).prettyFactory({ singleLine: true })
+      : (line: string) => line;
   return pino(
     { base: null, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
     { write: (line) => standardOutput.write(format(line), () => {}) },

@@ -4,13 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { RsaError } from '../../core/index.js';
 import { standardOutput } from '../../server/telemetry/output.js';
 import type { ConnectionFlags } from '../discovery.js';
+import type { Printing } from '../print.js';
 import { KeyList } from './key-list.js';
 import { createLog, failureReporter } from './log.js';
 import { moduleProtocol } from './module-protocol.js';
 import { Offer } from './offer.js';
 import { Peers, type Protocol } from './peers.js';
 import type { Services } from './services.js';
-import { groupIdOf, prepareDirectory, restrictDirectory, SOCKETS, takeSocket } from './socket-dir.js';
+import { closedParent, groupIdOf, prepareDirectory, restrictDirectory, SOCKETS, takeSocket } from './socket-dir.js';
 import { sshProtocol } from './ssh-protocol.js';
 import { isOutage, Upstream } from './upstream.js';
 
@@ -18,7 +19,7 @@ import { isOutage, Upstream } from './upstream.js';
 const STOP_MS = { requests: 5000, log: 1000 };
 
 /** The flags of `rsad agent`. */
-export interface AgentFlags extends ConnectionFlags {
+export interface AgentFlags extends ConnectionFlags, Printing {
   socketDir: string;
   key: string[];
   group?: string;
@@ -41,7 +42,7 @@ function isAboutLink(error: unknown): boolean {
 export async function startAgent(flags: AgentFlags): Promise<Agent> {
   const directory = resolve(flags.socketDir);
   const group = flags.group === undefined ? undefined : groupIdOf(flags.group);
-  const log = await createLog();
+  const log = await createLog(flags);
   const upstream = new Upstream(flags);
   await upstream.find().catch((error) => {
     if (!isOutage(error)) throw error;
@@ -67,6 +68,8 @@ export async function startAgent(flags: AgentFlags): Promise<Agent> {
     const sockets = { pkcs11: await listen('pkcs11', moduleProtocol), ssh: await listen('ssh', sshProtocol) };
     restrictDirectory(directory, group);
     log.info(sockets, 'ready');
+    const closed = group === undefined ? null : closedParent(directory, group);
+    if (closed) log.warn(`the group cannot reach the sockets, since it may not enter ${closed}`);
   } catch (error) {
     for (const { peers } of listening) peers.server.close();
     throw error;

@@ -33,11 +33,21 @@ function isOnlyForAgent(directory: string, { uid, mode }: Stats): boolean {
   return readdirSync(directory).every((name) => names.includes(name));
 }
 
-function checkShared({ uid, gid, mode }: Stats, group: number | undefined): void {
-  const advice = 'name a new directory inside it';
-  if (uid !== process.geteuid?.() || mode & 0o022)
-    throw new Error(`another user could replace the sockets there; ${advice}`);
-  if (group !== undefined && !(mode & (gid === group ? 0o010 : 0o001)))
+function mayEnter({ gid, mode }: Stats, group: number): boolean {
+  return Boolean(mode & (gid === group ? 0o010 : 0o001));
+}
+
+/** The nearest directory above this one that keeps the group out, or null. */
+export function closedParent(directory: string, group: number): string | null {
+  const parent = dirname(directory);
+  if (parent === directory) return null;
+  return mayEnter(statSync(parent), group) ? closedParent(parent, group) : parent;
+}
+
+function checkShared(found: Stats, group: number | undefined): void {
+  if (found.uid !== process.geteuid?.() || found.mode & 0o022)
+    throw new Error('another user could replace the sockets there; name a new directory inside it');
+  if (group !== undefined && !mayEnter(found, group))
     throw new Error('it holds other files, and the group cannot enter it; name a directory for the sockets alone');
 }
 
@@ -49,9 +59,9 @@ export function prepareDirectory(directory: string, group: number | undefined): 
     const { uid: linkOwner } = lstatSync(directory);
     const found = statSync(directory);
     if (linkOwner !== found.uid && linkOwner !== 0) throw new Error("it is another user's symbolic link");
-    if (!isOnlyForAgent(directory, found)) checkShared(found, group);
-    // Whatever its group may do now stays until the sockets are taken, since a running agent may hold them.
-    else chmodSync(directory, found.mode & 0o755);
+    // For now only writing is taken away, since a running agent may be sharing the directory with a group.
+    if (isOnlyForAgent(directory, found)) chmodSync(directory, found.mode & 0o755);
+    else checkShared(found, group);
   } catch (error) {
     throw new CliError(`cannot use the socket directory ${directory}: ${inWords(error)}`);
   }

@@ -93,6 +93,9 @@ describeWith('nginx', [BUILT, LIBP11, onPath('nginx', 'nginx')], () => {
 
   it('serves TLS 1.2 and 1.3, before and after a reload', async () => {
     await expectServing(certificate());
+    // From here on, the workers' environment is cleared.
+    const configuration = readFileSync(shell.path('nginx.conf'), 'utf8');
+    writeFileSync(shell.path('nginx.conf'), replaced(configuration, { '\nenv ': '\n# env ' }));
     await reload();
     await expectServing(certificate());
     await expectAudited(site, 'web', 'SignPss');

@@ -43,6 +43,7 @@ it('gives its sockets to its user alone, or to a group too', async () => {
   const paths = [shared.directory, shared.ssh, shared.pkcs11];
   expect(modes(...paths)).toEqual(['750', '660', '660']);
   expect(paths.map((path) => statSync(path).gid)).toEqual([GROUP, GROUP, GROUP]);
+  await expect.poll(shared.output).toContain(`may not enter ${join(shared.directory, '..')}`);
 });
 
 it('leaves alone a directory with other uses, and refuses one that is not safe', async () => {
