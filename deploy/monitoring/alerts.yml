@@ -209,3 +209,17 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} gets errors from its HSM."
+
+      - alert: RsadIssuerFailing
+        expr: rsad_issuer_failing == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} cannot fetch the keys of an issuer of workload JWTs."
+
+      - alert: RsadDataKeyRotationUnfinished
+        expr: rsad_data_key_rotating == 1 or rsad_data_key_rotation_due == 1
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has a new master key or data key, and the old data key is still in use."

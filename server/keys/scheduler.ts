@@ -4,6 +4,7 @@
 import type { Logger } from 'pino';
 import { messageOf } from '../../core/internal.js';
 import { type Caller, Principal } from '../access/principal.js';
+import { SERVER } from '../model/events.js';
 import type { KeyRecord } from '../model/key-records.js';
 import type { Follower } from '../store/follower.js';
 import { claimKey, deleteKey, findKey } from '../store/key-rows.js';
@@ -36,7 +37,6 @@ const AFTER_FAILURE_MS = 2000;
 const SURVEY_MS = 3_600_000;
 const MAX_ROTATIONS = 4;
 const MAX_KEYS_LOGGED = 50;
-const SERVER = '(server)';
 
 export class Scheduler {
   readonly #services: SchedulerServices;

@@ -43,9 +43,10 @@ beforeAll(async () => {
 
 it('the server has every metric', () => {
   const used = matches(FILES, METRIC);
-  const live = matches(exposition, /^\w+/gm);
+  // The metric of issuers has no series until one has been used.
+  const live = [...matches(exposition, /^\w+/gm), ...matches(exposition, /^# TYPE (rsad_issuer_failing) /gm)];
   expect(used.filter((name) => !live.includes(name))).toEqual([WITH_TLS, 'rsad_tls_reload_failing']);
-  expect(used).toHaveLength(36);
+  expect(used).toHaveLength(39);
 });
 
 describeWith('with TLS', [OPENSSL], () => {
