@@ -13,6 +13,7 @@ const EXAMPLES: Record<string, string[]> = {
   'rsad key create': ['payments', 'issuer --bits 3072 --algorithms PS256 --jwks --rotate-every 90d'],
   'rsad key import': ['legacy private.pem', 'legacy bundle.p12 --passphrase-file passphrase.txt'],
   'rsad key import-version': ['legacy next.pem --staged', 'legacy next.wrapped --wrapped'],
+  'rsad key import-vault': ['billing export.json', 'billing export.json --usage decrypt'],
   'rsad key wrapping-key': ['-o wrapping.pem'],
   'rsad key adopt': ['signing pkcs11:object=signing'],
   'rsad key list': ['', '--prefix payments- --label team=billing'],

@@ -1,4 +1,5 @@
 // `npm run benchmark [SECTION...]`: the figures in docs/performance.md. Nothing else should be running.
+
 import { cpus } from 'node:os';
 import { pkcs11, postgres } from './backends.js';
 import { decryptionTiming } from './decryption-timing.js';
@@ -10,6 +11,7 @@ import { generationLoad, overload } from './load.js';
 import { loneCalls, unaryCalls } from './single-calls.js';
 import { firstRun, throughput, throughputOnAvx2, variations } from './speed.js';
 import { CPUS, run, Table } from './tools.js';
+import { transit } from './transit.js';
 
 const SECTIONS: Record<string, (table: Table) => Promise<void>> = {
   throughput,
@@ -25,6 +27,7 @@ const SECTIONS: Record<string, (table: Table) => Promise<void>> = {
   largeStore,
   pkcs11,
   postgres,
+  transit,
   isolation,
   kernelTiming,
   decryptionTiming,
