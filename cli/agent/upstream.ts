@@ -22,9 +22,9 @@ export interface Link {
   options: ConnectOptions;
 }
 
-/** Whether an error says that the server is away or overloaded. */
+/** Whether an error says that the server is away or overloaded. A call is cancelled only when its link is replaced. */
 export function isOutage(error: unknown): boolean {
-  if (error instanceof RsaError) return exitCodeOf(error) === EXIT.unavailable;
+  if (error instanceof RsaError) return exitCodeOf(error) === EXIT.unavailable || error.code === 'RSAD_R_CANCELLED';
   return error instanceof CliError && error.exitCode === EXIT.unavailable;
 }
 

@@ -168,3 +168,16 @@ describe('outages', () => {
     await expect.poll(() => sshSign(ssh, blob)).not.toBeNull();
   });
 });
+
+it('offers 1,000 keys, fits what it can in a list for ssh, and says what is left out', async () => {
+  const { admin, agent } = await setUp({ keys: ['k-*'], serverArgs: ['--min-generate-bits', '1024'] });
+  const nameOf = (i: number) => `k-${String(i).padStart(4, '0')}-${'x'.repeat(120)}`;
+  for (let start = 0; start < 1001; start += 7)
+    await Promise.all(Array.from({ length: 7 }, (_, i) => admin.createKey(nameOf(start + i), { bits: 1024 })));
+  // The list's status and tag come before its count.
+  await expect.poll(async () => (await exchange(agent.pkcs11, MODULE_LIST))[0].readUInt32BE(24)).toBe(2000);
+  const [reply] = await exchange(agent.ssh, SSH_LIST);
+  expect(reply.length).toBeLessThanOrEqual(256 * 1024);
+  expect(await names(agent.ssh)).toEqual(Array.from({ length: 916 }, (_, i) => nameOf(i)));
+  await expect.poll(agent.output).toMatch(/more than 1000 keys.*only the first 916 keys fit/s);
+});
