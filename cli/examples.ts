@@ -85,6 +85,11 @@ const EXAMPLES: Record<string, string[]> = {
     '--op sign=3,verify=1 --sweep --report bench.html',
     '--address 127.0.0.1:7412 --rate 1000 --duration 1m --max-p99 20',
   ],
+  'rsad agent': [
+    '--socket-dir ~/.rsad-agent --token-file agent.token --key "ssh-*"',
+    '--socket-dir /run/rsad-agent --group www-data --token-file agent.token --key web',
+  ],
+  'rsad agent module-path': [''],
   'rsad health': [''],
   'rsad doctor': ['', '--config /etc/rsad/config.json --json'],
   'rsad completion': ['bash > ~/.local/share/bash-completion/completions/rsad', 'zsh > ~/.zfunc/_rsad'],
@@ -96,10 +101,9 @@ const TIME_HELP = '\nA <time> is a number of seconds, or has a unit: 90s, 15m, 1
 /** Whole command lines. A group, such as `rsad key`, shows the first example of each of its first commands. */
 export function examplesOf(command: Command): string[] {
   if (!command.parent) return FIRST_STEPS;
-  if (command.commands.length > 0)
-    return command.commands.slice(0, 4).flatMap((child) => examplesOf(child).slice(0, 1));
   const name = fullName(command);
-  return (EXAMPLES[name] ?? []).map((rest) => `${name} ${rest}`.trimEnd());
+  const own = (EXAMPLES[name] ?? []).map((rest) => `${name} ${rest}`.trimEnd());
+  return [...own, ...command.commands.slice(0, 4).flatMap((child) => examplesOf(child).slice(0, 1))];
 }
 
 /** Call it last, once the program has all its commands. */

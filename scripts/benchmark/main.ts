@@ -8,6 +8,7 @@ import { keyGeneration } from './generation.js';
 import { isolation } from './isolation.js';
 import { kernelTiming } from './kernel-timing.js';
 import { generationLoad, overload } from './load.js';
+import { module } from './module.js';
 import { loneCalls, unaryCalls } from './single-calls.js';
 import { firstRun, throughput, throughputOnAvx2, variations } from './speed.js';
 import { CPUS, run, Table } from './tools.js';
@@ -28,6 +29,7 @@ const SECTIONS: Record<string, (table: Table) => Promise<void>> = {
   pkcs11,
   postgres,
   transit,
+  module,
   isolation,
   kernelTiming,
   decryptionTiming,

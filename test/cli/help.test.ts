@@ -11,7 +11,7 @@ import { rsad } from '../support/server.js';
 function parse(line) {
   const program = buildProgram();
   let reached = '';
-  for (const command of allCommands(program).filter(({ commands }) => commands.length === 0))
+  for (const command of allCommands(program))
     command.action(() => {
       reached = fullName(command);
     });

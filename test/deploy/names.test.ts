@@ -126,7 +126,7 @@ it('every command exists, with its flags', async () => {
       return used;
     }),
   );
-  expect([lines.length, flags.flat().length]).toEqual([7, 3]);
+  expect([lines.length, flags.flat().length]).toEqual([8, 7]);
 });
 
 it('the server answers on every route', async () => {
