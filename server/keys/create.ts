@@ -22,6 +22,7 @@ import {
   checkLabels,
   checkRotationPeriod,
   checkSomethingIsLeft,
+  checkSuitsKeyType,
   checkVersionNumber,
   readAlgorithms,
   readUsages,
@@ -113,6 +114,7 @@ async function addKey(
     const repeated = (await services.store.read(earlier)) && (await writeInTurn(services, caller, earlier));
     if (repeated) return repeated;
     const dump = await make({ choice, usages: policy.usages, request });
+    if (policy.algorithms) checkSuitsKeyType(policy.algorithms, dump);
     const first = asked || 1;
     const numbering = { primaryVersion: first, latestVersion: first, skippedVersions: first - 1 };
     const record = newRecord(randomUUID(), dump, { name, ...policy, ...numbering });

@@ -5,7 +5,8 @@ import { ALGORITHMS } from '../../proto/algorithms.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
 import { durationInWords } from '../config/words.js';
-import type { KeyRecord, VersionInfo } from '../model/key-records.js';
+import type { KeyRecord } from '../model/key-records.js';
+import type { LoadedKey } from '../model/loaded-key.js';
 import { refTo } from './cache.js';
 import { type ChangeServices, type Edit, editKey } from './changes.js';
 import { checkEnabled, nameOf } from './policy.js';
@@ -13,6 +14,7 @@ import {
   checkLabels,
   checkRotationPeriod,
   checkSomethingIsLeft,
+  checkSuitsKeyType,
   readAlgorithms,
   readUsages,
   scheduleFromNow,
@@ -23,10 +25,10 @@ async function edit(
   services: ChangeServices,
   caller: Caller,
   name: string,
-  decide: (key: KeyRecord, primary: VersionInfo) => Edit | null,
+  decide: (key: KeyRecord, primary: LoadedKey) => Edit | null,
 ): Promise<KeyRecord> {
-  const { record, info } = await services.keys.load(refTo(name), caller.principal);
-  return editKey(services, caller, record, (current) => decide(current, info));
+  const primary = await services.keys.load(refTo(name), caller.principal);
+  return editKey(services, caller, primary.record, (current) => decide(current, primary));
 }
 
 /** A staged version was not published while its key was out of use, so its wait starts again. */
@@ -105,7 +107,7 @@ export function updateKey(
     if (jwks && jwks.value !== key.jwks) Object.assign(changes, { jwks: jwks.value, staged: restaged(services, key) });
     if (rotationPeriodSeconds)
       changes.rotation = scheduleFromNow(rotationPeriodSeconds.value, services.store.clock.now());
-    if (changes.rotation && !primary.hasPrivateKey)
+    if (changes.rotation && !primary.info.hasPrivateKey)
       throw rsaError('RSA_R_MISSING_PRIVATE_KEY', 'a public key cannot be rotated');
     if (exportable) {
       if (exportable.value && !key.exportable)
@@ -118,9 +120,11 @@ export function updateKey(
     }
     if (algorithms.length > 0) {
       checkNarrows(key, 'algorithms', algorithms, key.algorithms ?? ALGORITHMS);
-      checkSomethingIsLeft(algorithms, changes.usages ?? key.usages);
+      checkSuitsKeyType(algorithms, primary.snapshot);
       changes.algorithms = algorithms;
     }
+    const changed = { ...key, ...changes };
+    if (changed.algorithms) checkSomethingIsLeft(changed.algorithms, changed.usages);
     if (olderVersionsSign) changes.olderVersionsSign = olderVersionsSign.value;
     const restricts = 'usages' in changes || 'algorithms' in changes || changes.olderVersionsSign === false;
     if (Object.keys(changes).length === 0) return null;

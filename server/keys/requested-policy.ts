@@ -6,7 +6,7 @@ import { USAGES, type Usage } from '../../proto/values.js';
 import type { Caller } from '../access/principal.js';
 import type { Settings } from '../config/settings.js';
 import { durationInWords } from '../config/words.js';
-import type { KeyRecord } from '../model/key-records.js';
+import { isPssOnly, type KeyRecord } from '../model/key-records.js';
 import { checkName } from '../model/names.js';
 
 const MAX_LABELS = 32;
@@ -38,7 +38,13 @@ export function usagesFor(algorithms: readonly Algorithm[]): Usage[] {
 /** Neither list can widen again, so a key that they left with nothing to do would stay so. */
 export function checkSomethingIsLeft(algorithms: readonly Algorithm[], usages: readonly Usage[]): void {
   if (!usagesFor(algorithms).some((usage) => usages.includes(usage)))
-    invalid('algorithms', `ones that the key's usages allow, which are ${usages.join(', ')}`);
+    invalid(`the usages (${usages.join(', ')})`, `ones that allow one of the algorithms (${algorithms.join(', ')})`);
+}
+
+/** The same for a key of type RSA-PSS, which makes no other signature and decrypts nothing. */
+export function checkSuitsKeyType(algorithms: readonly Algorithm[], key: { secret: string }): void {
+  if (isPssOnly(key) && !algorithms.some((algorithm) => SIGNATURE_ALGORITHMS.get(algorithm)?.pss))
+    invalid('the algorithms of a key of type RSA-PSS', 'a list with PS256, PS384 or PS512');
 }
 
 /** For the number that an import asks for, or 0. */

@@ -101,6 +101,11 @@ export function decodeMaterial(text: string): Material {
   };
 }
 
+/** Whether these are the numbers of a key of type RSA-PSS. */
+export function isPssOnly({ secret }: { secret: string }): boolean {
+  return Boolean(decodeMaterial(secret).pssOnly);
+}
+
 export function objectOf({ method, secret }: { method: string; secret: string }): DeviceObject | null {
   const { reference } = JSON.parse(secret) as { reference?: string };
   return reference === undefined ? null : { method, reference };

@@ -1,5 +1,5 @@
 // A key's algorithms, the jwt grant and olderVersionsSign, on every route.
-import { createPublicKey, verify } from 'node:crypto';
+import { createPublicKey, generateKeyPairSync, verify } from 'node:crypto';
 import { createLocalJWKSet, decodeProtectedHeader, jwtVerify } from 'jose';
 import { NID_sha256, RSA_PKCS1_OAEP_PADDING } from 'rsad/client';
 import { beforeAll, expect, it } from 'vitest';
@@ -71,6 +71,18 @@ onBothStores("a key's policy", ({ start, engine, inHsm }) => {
     const { details } = await world.raw.call('CreateKey', { name: 'bad', settings: { algorithms: ['ES256'] } });
     expect(details).toMatch(/"ES256".*one of RS256/);
     expect(await codeOf(admin.getKey('bad'))).toBe('RSAD_R_KEY_NOT_FOUND');
+  });
+
+  it('cannot be narrowed until the key can do nothing', async () => {
+    await admin.importKey('signer', KNOWN.pem, { engine, algorithms: ['PS256'], usages: ['sign', 'decrypt'] });
+    await expect(admin.updateKey('signer', { usages: ['decrypt'] })).rejects.toThrow('the algorithms (PS256)');
+    expect((await admin.updateKey('signer', { usages: ['sign'] })).usages).toEqual(['sign']);
+
+    const { privateKey } = generateKeyPairSync('rsa-pss', { modulusLength: 2048 });
+    await expect(admin.importKey('typed', privateKey, { engine, algorithms: ['RS256'] })).rejects.toThrow('RSA-PSS');
+    await admin.importKey('typed', privateKey, { engine });
+    await expect(admin.updateKey('typed', { algorithms: ['RS256'] })).rejects.toThrow('RSA-PSS');
+    expect((await admin.updateKey('typed', { algorithms: ['PS256'] })).algorithms).toEqual(['PS256']);
   });
 
   it('with one algorithm, uses it for calls that name none, and publishes it', async () => {
