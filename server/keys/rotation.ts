@@ -2,7 +2,7 @@
 import { invalid, quote, rsaError } from '../../core/internal.js';
 import type { ReceivedRequest } from '../../proto/index.js';
 import type { Caller } from '../access/principal.js';
-import { type KeyRecord, newVersion, type VersionInfo } from '../model/key-records.js';
+import { isPssOnly, type KeyRecord, newVersion, type VersionInfo } from '../model/key-records.js';
 import { checkGeneratedSize } from '../model/key-sizes.js';
 import type { LoadedKey } from '../model/loaded-key.js';
 import type { AcceptedKey } from '../pool/protocol.js';
@@ -79,8 +79,11 @@ function addVersion(
     if (await store.read((reader) => isRepeat(reader, record.id))) return editKey(services, caller, record, () => null);
     checkKey(record);
     const dump = made(await make(primary, request));
-    if (action === 'ImportKeyVersion')
-      await store.read((reader) => checkFitsKey(reader, primary, newVersion(0, dump, request).info));
+    const imported = action === 'ImportKeyVersion' ? newVersion(0, dump, request).info : null;
+    if (imported) {
+      checkSameKind(primary, dump, imported);
+      await store.read((reader) => checkIsNew(reader, record, imported));
+    }
 
     return editKey(services, caller, record, async (current, writer) => {
       if (await isRepeat(writer, current.id)) return null;
@@ -106,17 +109,27 @@ function addVersion(
   return services.locks.run(`name ${next.name}`, () => withDeviceCleanUp(services, add));
 }
 
-/** Refuses an import that is not a new key of the same kind as the others. */
-async function checkFitsKey(reader: Reader, primary: LoadedKey, imported: VersionInfo): Promise<void> {
+/** Refuses an import that could not do what the key's callers ask of it, or could do more. */
+function checkSameKind(primary: LoadedKey, dump: AcceptedKey, imported: VersionInfo): void {
   const name = nameOf(primary.record);
   if (primary.info.hasPrivateKey && !imported.hasPrivateKey)
     throw rsaError('RSA_R_MISSING_PRIVATE_KEY', `the file holds only a public key, and ${name} is a private key`);
   if (!primary.info.hasPrivateKey && imported.hasPrivateKey)
     throw rsaError('RSAD_R_CHANGE_NOT_ALLOWED', `${name} is a public key, so give only the new version's public half`);
-  for await (const { version, jwk, requestId } of allVersions(reader, primary.record.id)) {
+  const [fileType, keyType] = [dump, primary.snapshot].map((key) => (isPssOnly(key) ? 'RSA-PSS' : 'RSA'));
+  if (fileType !== keyType)
+    throw rsaError(
+      'RSAD_R_CHANGE_NOT_ALLOWED',
+      `the file's key is of type ${fileType}, and ${name} of type ${keyType}`,
+    );
+}
+
+/** Refuses an import that is already one of the versions. */
+async function checkIsNew(reader: Reader, key: KeyRecord, imported: VersionInfo): Promise<void> {
+  for await (const { version, jwk, requestId } of allVersions(reader, key.id)) {
     const isThisRequest = imported.requestId !== null && requestId === imported.requestId;
     if (jwk?.n === imported.jwk?.n && !isThisRequest)
-      throw rsaError('RSAD_R_KEY_EXISTS', `this key is already version ${version} of ${name}`);
+      throw rsaError('RSAD_R_KEY_EXISTS', `this key is already version ${version} of ${nameOf(key)}`);
   }
 }
 

@@ -1,5 +1,5 @@
 // Versions of another size, and imported ones, wrapped or not.
-import { createCipheriv, createPublicKey, publicEncrypt, randomBytes, verify } from 'node:crypto';
+import { createCipheriv, createPublicKey, generateKeyPairSync, publicEncrypt, randomBytes, verify } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { NID_sha1, NID_sha256 } from 'rsad/client';
@@ -78,6 +78,16 @@ onBothStores('new versions', ({ start, engine, inHsm }) => {
       version: 2,
       hasPrivateKey: false,
     });
+  });
+
+  it("must be of the key's own type", async () => {
+    const pssKey = () => generateKeyPairSync('rsa-pss', { modulusLength: 2048 }).privateKey;
+    await admin.importKey('ordinary', KNOWN.pem, { engine });
+    await admin.importKey('typed', pssKey(), { engine });
+    await expect(admin.importKeyVersion('ordinary', pssKey())).rejects.toThrow("file's key is of type RSA-PSS");
+    await expect(admin.importKeyVersion('typed', KNOWN.pem)).rejects.toThrow('"typed" of type RSA-PSS');
+    expect(await signsAs('ordinary', KNOWN)).toBe(true);
+    expect((await admin.importKeyVersion('typed', pssKey())).version).toBe(2);
   });
 
   it('keep numbers with gaps, through a move and a restore', async () => {
