@@ -82,7 +82,7 @@ function addVersion(
     const imported = action === 'ImportKeyVersion' ? newVersion(0, dump, request).info : null;
     if (imported) {
       checkSameKind(primary, dump, imported);
-      await store.read((reader) => checkIsNew(reader, record, imported));
+      await store.read((reader) => checkIsNew(reader, record, imported, 0));
     }
 
     return editKey(services, caller, record, async (current, writer) => {
@@ -90,6 +90,8 @@ function addVersion(
       if (next.scheduledFor !== undefined && current.rotation?.nextAt !== next.scheduledFor) return null;
       checkKey(current);
       checkSameDevice(services, current, dump);
+      // Another replica may have added some since. Going through them all here would hold up every write.
+      if (imported) await checkIsNew(writer, current, imported, record.latestVersion);
       const version = next.version || current.latestVersion + 1;
       const added = newVersion(version, dump, request);
       await saveVersion(writer, current, added);
@@ -124,9 +126,10 @@ function checkSameKind(primary: LoadedKey, dump: AcceptedKey, imported: VersionI
     );
 }
 
-/** Refuses an import that is already one of the versions. */
-async function checkIsNew(reader: Reader, key: KeyRecord, imported: VersionInfo): Promise<void> {
+/** Refuses an import that is already one of the versions above `after`. */
+async function checkIsNew(reader: Reader, key: KeyRecord, imported: VersionInfo, after: number): Promise<void> {
   for await (const { version, jwk, requestId } of allVersions(reader, key.id)) {
+    if (version <= after) return;
     const isThisRequest = imported.requestId !== null && requestId === imported.requestId;
     if (jwk?.n === imported.jwk?.n && !isThisRequest)
       throw rsaError('RSAD_R_KEY_EXISTS', `this key is already version ${version} of ${nameOf(key)}`);

@@ -90,6 +90,16 @@ onBothStores('new versions', ({ start, engine, inHsm }) => {
     expect((await admin.importKeyVersion('typed', pssKey())).version).toBe(2);
   });
 
+  it('are imported once when two calls bring the same key together', async () => {
+    const other = inHsm ? (await world.replica()).admin : admin;
+    for (const name of ['raced-1', 'raced-2', 'raced-3']) {
+      await admin.importKey(name, KNOWN.pem);
+      const imports = [admin, other].map((client) => client.importKeyVersion(name, SECOND.pem));
+      const refused = (await Promise.allSettled(imports)).filter(({ status }) => status === 'rejected');
+      expect(refused).toMatchObject([{ reason: { code: 'RSAD_R_KEY_EXISTS' } }]);
+    }
+  });
+
   it('keep numbers with gaps, through a move and a restore', async () => {
     await admin.importKey('gaps', KNOWN.pem, { version: 3, olderVersionsSign: true });
     await admin.importKeyVersion('gaps', SECOND.pem, { version: 7 });
