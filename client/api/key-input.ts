@@ -2,7 +2,7 @@
 import { KeyObject, type webcrypto } from 'node:crypto';
 import { isCryptoKey, isKeyObject } from 'node:util/types';
 import { type Bytes, RsaError } from '../../core/index.js';
-import { asBytes, checkKeyFileSize, invalid, isRecord, kindOf } from '../../core/internal.js';
+import { asBytes, checkKeyFileSize, decodeText, invalid, isRecord, kindOf } from '../../core/internal.js';
 import type { Hash } from '../../proto/generated/messages.js';
 import type { Request } from '../../proto/index.js';
 import type { CallOptions } from '../transport/connection.js';
@@ -70,10 +70,11 @@ export async function sendKeyFile<T>(
   }
 }
 
-/** PEM, or one DER sequence with a length of two bytes. Random bytes look like that once in four billion times. */
+/** Text, such as PEM or a JWK, or one DER sequence with a length of two bytes. Random bytes look like that once in four billion times. */
 function isInTheClear(file: Buffer): boolean {
   const isDer = file.length > 4 && file.readUInt16BE(0) === 0x3082 && file.readUInt16BE(2) === file.length - 4;
-  return isDer || file.includes('-----BEGIN');
+  const isText = /^[\t\n\r -~]{32}/.test(decodeText(file.subarray(0, 128)));
+  return isDer || isText || file.includes('-----BEGIN');
 }
 
 /** The same for a named key or version, which may be wrapped. */
@@ -89,7 +90,7 @@ export function sendNamedKey<T>(
   }
   if (!wire.isNull(options.alias)) invalid('alias', 'left out for a wrapped key');
   const data = asBytes(key, 'a wrapped key');
-  if (isInTheClear(data)) invalid('a wrapped key', 'encrypted binary, and this is plain PEM or DER; it was not sent');
+  if (isInTheClear(data)) invalid('a wrapped key', 'encrypted binary, and this is text or plain DER; it was not sent');
   checkKeyFileSize(data);
   return send({ wrappedKey: { data, hash }, passphrase: optional(wire.text, options.passphrase, 'passphrase') });
 }

@@ -140,11 +140,14 @@ onBothStores('new versions', ({ start, engine, inHsm }) => {
       wrong.map((data) => admin.importKey('bad', data, { wrapped: true }).catch(String)),
     );
     expect([...new Set(errors)]).toEqual([expect.stringContaining('does not unwrap')]);
-    for (const plain of [Buffer.from(KNOWN.pem), KNOWN.privateKey.export({ type: 'pkcs8', format: 'der' })])
+    const jwk = Buffer.from(JSON.stringify(KNOWN.privateKey.export({ format: 'jwk' })));
+    for (const plain of [Buffer.from(KNOWN.pem), jwk, KNOWN.privateKey.export({ type: 'pkcs8', format: 'der' })])
       await expect(admin.importKey('bad', plain, { wrapped: true })).rejects.toThrow('it was not sent');
     const base64 = tempFile('key', `${wrap(pem, KNOWN).toString('base64')}\n`);
     expect((await world.cli(['key', 'import', 'bad', base64, '--wrapped'])).stderr).toContain(
-      'a wrapped key is binary',
+      'must be encrypted binary',
     );
+    const cut = wrap(pem, KNOWN).subarray(0, -1);
+    await expect(admin.importKey('bad', cut, { wrapped: true })).rejects.toThrow('a multiple of 8 bytes');
   });
 });
