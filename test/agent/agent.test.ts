@@ -4,7 +4,7 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { nodeKey, sha256, tempDir } from '../support/files.js';
+import { nodeKey, sha256, tempDir, tempFile } from '../support/files.js';
 import { serve } from '../support/server.js';
 import { exchange, identities, MODULE_LIST, moduleRequest, open, SSH_LIST, sshSign, str, u32 } from './frames.js';
 import { type Site, setUp, startAgent } from './support.js';
@@ -166,6 +166,24 @@ describe('outages', () => {
     await first.stop();
     await serve({ dataDir });
     await expect.poll(() => sshSign(ssh, blob)).not.toBeNull();
+  });
+
+  it("never takes a local server's admin token in place of a token file that is empty", async () => {
+    const server = await serve();
+    const admin = await server.connect();
+    await admin.importKey('web', key.pem);
+    const tokenFile = tempFile('agent.token', (await admin.createToken('host-1', { allow: ['sign:web'] })).token);
+    const { ssh, output } = await startAgent(['--data-dir', server.dataDir, '--token-file', tokenFile, '--key', 'web']);
+    const blob = (await identities(ssh)).get('web');
+
+    await admin.revokeToken('host-1');
+    // As "rsad token create > agent.token" leaves it for a moment.
+    writeFileSync(tokenFile, '');
+    expect(await sshSign(ssh, blob)).toBeNull();
+    await expect.poll(output).toMatch(/is empty|is an admin/);
+    expect(await sshSign(ssh, blob)).toBeNull();
+    writeFileSync(tokenFile, (await admin.createToken('host-2', { allow: ['sign:web'] })).token);
+    await expect.poll(output).toContain('"principal":"host-2"');
   });
 });
 
