@@ -16,6 +16,7 @@
 #ifndef DEFAULT_SOCKET
 #define DEFAULT_SOCKET "/run/rsad-agent/pkcs11.sock"
 #endif
+#define SOCKET_NAME "/pkcs11.sock"
 /** Longer than the agent's own deadline, so that the agent is the one to give up, and logs why. */
 #define DEFAULT_TIMEOUT_MS 10000
 #define MAX_TIMEOUT_MS 3600000
@@ -46,9 +47,7 @@ int64_t now_ms(void) {
 void agent_configure(void) {
   const char *path = secure_getenv("RSAD_AGENT_SOCKET");
   if (path && *path) {
-    struct stat file;
-    const char *name = stat(path, &file) == 0 && S_ISDIR(file.st_mode) ? "/pkcs11.sock" : "";
-    int length = snprintf(address.sun_path, sizeof address.sun_path, "%s%s", path, name);
+    int length = snprintf(address.sun_path, sizeof address.sun_path, "%s", path);
     // Cut short, it would name another socket.
     if (length < 0 || (size_t)length >= sizeof address.sun_path) address.sun_path[0] = '\0';
   }
@@ -133,10 +132,23 @@ static bool wait_until_ready(int fd, short events, int64_t deadline) {
   return false;
 }
 
+/**
+ * Adds the socket's name to the path of its directory, and says whether that fits. This is done for each connection,
+ * since systemd removes the directory while the agent is stopped.
+ */
+static bool complete_path(struct sockaddr_un *to) {
+  struct stat file;
+  if (stat(to->sun_path, &file) != 0 || !S_ISDIR(file.st_mode)) return true;
+  size_t length = strlen(to->sun_path);
+  if (length + sizeof SOCKET_NAME > sizeof to->sun_path) return false;
+  memcpy(to->sun_path + length, SOCKET_NAME, sizeof SOCKET_NAME);
+  return true;
+}
+
 /** Fails at once if no agent listens: a web server's worker must not stall on each handshake. */
-static bool connect_to(int fd, const struct sockaddr_un *to, int64_t deadline) {
-  if (to->sun_path[0] == '\0') return false;
-  while (connect(fd, (const struct sockaddr *)to, sizeof *to) != 0) {
+static bool connect_to(int fd, struct sockaddr_un to, int64_t deadline) {
+  if (to.sun_path[0] == '\0' || !complete_path(&to)) return false;
+  while (connect(fd, (const struct sockaddr *)&to, sizeof to) != 0) {
     // EAGAIN says that the agent's queue of new connections is full. That cannot be polled for.
     if ((errno != EAGAIN && errno != EINTR) || now_ms() >= deadline) return false;
     poll(NULL, 0, BACKLOG_PAUSE_MS);
@@ -206,7 +218,7 @@ CK_RV agent_call(const Request *request, size_t max_reply_bytes, Reply *reply) {
     if (connection) give_back(connection, false);
     connection = take_new();
     module_unlock();
-    if (connection && connect_to(connection->fd, &to, deadline))
+    if (connection && connect_to(connection->fd, to, deadline))
       rv = exchange(connection->fd, request, max_reply_bytes, deadline, reply);
   }
 

@@ -8,6 +8,7 @@ import {
   verify,
   X509Certificate,
 } from 'node:crypto';
+import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { NID_sha1, NID_sha256 } from 'rsad/client';
 import { afterAll, beforeAll, expect, it } from 'vitest';
@@ -186,6 +187,16 @@ describeWith('the module', [BUILT, program(process.execPath, ['-e', 'require("pk
     await expect.poll(() => codeOf(admin.createKey('life'))).toBe('ok');
     expect(signFirst).toThrow('CKR_FUNCTION_REJECTED');
     expect(privateKey('life')).not.toEqual(first);
+  });
+
+  it('finds the socket in a directory that was missing at C_Initialize', async () => {
+    await site.agent.stop();
+    rmSync(site.agent.directory, { recursive: true });
+    api.C_Finalize();
+    api.C_Initialize();
+    session = api.C_OpenSession(api.C_GetSlotList(true)[0], ck.CKF_SERIAL_SESSION);
+    await site.startAgent();
+    expect(privateKey('plain')).toBeDefined();
   });
 
   it('leaves out staged versions, public keys, and all but the newest 32 versions', async () => {
