@@ -38,6 +38,11 @@ function isAboutLink(error: unknown): boolean {
   return error instanceof RsaError && ['RSAD_R_UNAVAILABLE', 'RSAD_R_UNAUTHENTICATED'].includes(error.code);
 }
 
+/** Whether the list is out of date. A key that was imported anew looks the same to peers, so they do not list again. */
+function isAboutList(error: unknown): boolean {
+  return error instanceof RsaError && error.code === 'RSAD_R_KEY_NOT_FOUND';
+}
+
 /** Throws for a mistake in the flags, but not for a server that is away. */
 export async function startAgent(flags: AgentFlags): Promise<Agent> {
   const directory = resolve(flags.socketDir);
@@ -55,6 +60,7 @@ export async function startAgent(flags: AgentFlags): Promise<Agent> {
     const report: Services['report'] = (error, key) => {
       logFailure(error, key);
       if (isAboutLink(error)) keys.suspectLink();
+      if (isAboutList(error)) void keys.update();
     };
     const peers = new Peers(protocolFor({ keys, client: () => upstream.link.client, report }), report);
     const path = join(directory, SOCKETS[name]);

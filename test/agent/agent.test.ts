@@ -4,7 +4,7 @@ import { renameSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { nodeKey, sha256, tempDir, tempFile } from '../support/files.js';
+import { codeOf, nodeKey, sha256, tempDir, tempFile } from '../support/files.js';
 import { serve } from '../support/server.js';
 import { exchange, identities, MODULE_LIST, moduleRequest, open, SSH_LIST, sshSign, str, u32 } from './frames.js';
 import { type Site, setUp, startAgent } from './support.js';
@@ -58,6 +58,15 @@ describe('an agent with a server', () => {
     expect(await statusOf(site.agent.pkcs11, again)).toBe(STATUS.unchanged);
     await site.admin.createKey('ssh-new-key');
     expect(await statusOf(site.agent.pkcs11, again)).toBe(STATUS.ok);
+  });
+
+  it('reads the keys again when the server no longer knows one, as after it was imported anew', async () => {
+    const { admin, agent } = site;
+    const request = await signRequest('web');
+    await admin.deleteKey('web', { waitSeconds: 0 });
+    await expect.poll(() => codeOf(admin.importKey('web', key.pem))).toBe('ok');
+    // It gives up before the agent's own next update, which would hide the fault.
+    await expect.poll(() => statusOf(agent.pkcs11, request), { timeout: 10_000 }).toBe(STATUS.ok);
   });
 
   it('says when a peer has the wrong socket or version', async () => {
