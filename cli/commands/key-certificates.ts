@@ -68,8 +68,9 @@ export function addCertificateCommands(key: Command): void {
         throw new CliError(`version ${version} of ${name} already has a certificate: give --replace or --no-store`);
       const content = { ...contentOf(name, flags), validSeconds: flags.validFor };
       const certificate = await client.selfSign(await client.openKey(name, { version }), content);
-      if (flags.store) await client.setCertificateChain(name, certificate, { version });
+      // First, so that a wrong path changes nothing.
       if (flags.out || !flags.json) writeOutput(flags.out, certificate);
+      if (flags.store) await client.setCertificateChain(name, certificate, { version });
       if (flags.json) printJson({ name, version, certificate });
     },
   );

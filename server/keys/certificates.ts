@@ -15,7 +15,7 @@ export function chainAsPem(chain: Chain): string {
   return chain.map((der) => writePem('CERTIFICATE', Buffer.from(der, 'base64'))).join('');
 }
 
-/** Replaces or removes a version's chain. A staged version that was waiting for one then starts its usual wait. */
+/** Replaces or removes a version's chain. A version that is staged until it has one starts or stops its usual wait. */
 export async function setCertificateChain(
   services: ChangeServices,
   caller: Caller,
@@ -36,8 +36,9 @@ export async function setCertificateChain(
     await saveVersion(writer, current, { ...found, info });
     await saveChain(writer, current.id, info, chain);
     const changes: Partial<KeyRecord> = { certified: true };
-    if (certificate && current.staged?.version === version && current.staged.activateAt === null)
-      changes.staged = { version, activateAt: activationTime(services) };
+    const { staged } = current;
+    if (staged?.version === version && staged.untilCertified)
+      changes.staged = { ...staged, activateAt: certificate ? activationTime(services) : null };
     const details = { certificates: chain.length, ...certificate };
     return { changes, event: { action: 'SetCertificateChain', version, details } };
   });

@@ -43,7 +43,7 @@ function stateWith(
   version: number,
   { staged, untilCertified }: NextVersion,
 ): Partial<KeyRecord> {
-  if (untilCertified) return { staged: { version, activateAt: null } };
+  if (untilCertified) return { staged: { version, activateAt: null, untilCertified } };
   if (staged) return { staged: { version, activateAt: activationTime(services) } };
   return { staged: null, primaryVersion: version };
 }

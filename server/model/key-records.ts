@@ -44,7 +44,7 @@ export interface KeyRecord extends Attributes {
   primaryVersion: number;
   latestVersion: number;
   /** A version that is published but does not sign yet. It has no time while it waits for its certificate. */
-  staged: { version: number; activateAt: number | null } | null;
+  staged: { version: number; activateAt: number | null; untilCertified?: boolean } | null;
   rotation: { periodSeconds: number; nextAt: number } | null;
   /** What a scratch key counts toward its owner's quota of bytes. Absent in format 1. */
   extraBytes?: number;

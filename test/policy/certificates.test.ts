@@ -54,6 +54,20 @@ onBothStores('certificates', ({ start, engine, inHsm }) => {
     expect(await admin.getCertificateChain('web', { version: 1 })).toBe(readFileSync(own, 'utf8'));
   });
 
+  it('hold a version back again if they are removed during its wait', async () => {
+    const { admin, cli } = await start();
+    await admin.importKey('held', KNOWN.pem);
+    await admin.rotateKey('held', { untilCertified: true });
+    const selfSign = (...flags) => cli(['key', 'self-sign', 'held', '--key-version', '2', ...flags]);
+    const isWaiting = async () => (await admin.getKey('held')).activateAt === null;
+    expect((await selfSign('--out', join(tempDir(), 'absent', 'held.pem'))).stderr).toContain('cannot write');
+    expect(await isWaiting()).toBe(true);
+    await selfSign();
+    expect(await isWaiting()).toBe(false);
+    await admin.removeCertificateChain('held', { version: 2 });
+    expect(await isWaiting()).toBe(true);
+  });
+
   it('show in the JWKS and the metric of every replica, and survive a move and a restore', async () => {
     await admin.importKey('shown', KNOWN.pem, { jwks: true });
     const other = inHsm ? await world.replica() : world;
