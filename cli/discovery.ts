@@ -94,6 +94,8 @@ export async function discover(flags: ConnectionFlags): Promise<ConnectOptions> 
   // A command that runs for long follows the file. Standard input or a pipe can be read only once.
   const followsFile = token && tokenFile && tokenFile !== '-' && statSync(tokenFile).isFile();
   if (!token && !flags.tlsClientCert) {
+    // A file that is being rewritten is empty for a moment, and its reader must not become the admin.
+    if (tokenFile) throw new CliError(`the token file ${tokenFile} is empty`, EXIT.denied);
     // The admin's access token goes only to its own server, or where the user gave --data-dir: a variable is easy to forget.
     const { adminToken } = dataFiles(dataDir);
     const gaveDataDir = flags.dataDir && flags.dataDir !== process.env.RSAD_DATA_DIR;

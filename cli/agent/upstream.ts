@@ -28,13 +28,11 @@ export function isOutage(error: unknown): boolean {
   return error instanceof CliError && error.exitCode === EXIT.unavailable;
 }
 
-function isFile(path: string): boolean {
-  return path !== '-' && Boolean(statSync(path, { throwIfNoEntry: false })?.isFile());
-}
-
 /** Standard input and pipes give their contents once. */
 function canReadAgain({ tokenFile, tlsCa, tlsClientCert, tlsClientKey }: ConnectionFlags): boolean {
-  return [tokenFile, tlsCa, tlsClientCert, tlsClientKey].every((path) => !path || isFile(path));
+  return [tokenFile, tlsCa, tlsClientCert, tlsClientKey].every(
+    (path) => !path || (path !== '-' && statSync(path, { throwIfNoEntry: false })?.isFile()),
+  );
 }
 
 /** Holds the current link to the server. */
@@ -59,10 +57,6 @@ export class Upstream {
   async find(): Promise<void> {
     if (this.#link && !canReadAgain(this.#flags)) return;
     const options = { ...(await discover(this.#flags)), retryMs: RETRY_MS };
-    const { tokenFile } = this.#flags;
-    // A file that is being rewritten is empty for a moment. `discover` then gives a local server's admin token instead.
-    if (tokenFile && isFile(tokenFile) && !options.tokenFile)
-      throw new CliError(`the token file ${tokenFile} is empty`, EXIT.denied);
     if (isDeepStrictEqual(options, this.#link?.options)) return;
     const connection = openConnection(options);
     this.#link?.connection.close();

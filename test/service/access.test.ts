@@ -3,7 +3,7 @@ import { copyFileSync } from 'node:fs';
 import { NID_sha256, RSA_PKCS1_OAEP_PADDING } from 'rsad/client';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { authority } from '../support/certificates.js';
-import { codeOf, nodeKey, sha256 } from '../support/files.js';
+import { codeOf, nodeKey, sha256, tempFile } from '../support/files.js';
 import { PLUGIN } from '../support/keys.js';
 import { METHODS, rawClient } from '../support/raw.js';
 import { describeWith, OPENSSL } from '../support/requires.js';
@@ -111,6 +111,13 @@ describe('with tokens', () => {
   it.each(['sign', 'sing:*', 'sign:', 'sign:a b', 'admin:*'])('refuses the grant %j', async (grant) =>
     expect(await codeOf(tokenFor(grant))).toBe('ERR_R_PASSED_INVALID_ARGUMENT'),
   );
+
+  it("never takes the admin's access token in place of an empty file", async () => {
+    for (const file of [tempFile('token', ''), '-']) {
+      const { stdout, stderr } = await server.cli(['token', 'whoami', '--token-file', file]);
+      expect([stdout, stderr]).toEqual(['', expect.stringContaining('is empty')]);
+    }
+  });
 
   it('has no side doors', async () => {
     const token = await tokenFor('sign:payments-*', 'decrypt:payments-*', 'create:mine', 'delete:mine');
