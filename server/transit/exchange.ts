@@ -9,7 +9,7 @@ import { asRsaError } from '../telemetry/internal-error.js';
 import { bodyLengthOf, readBody } from './body.js';
 import type { Connection } from './connection.js';
 import { Fields, parseBody } from './fields.js';
-import { errorAnswer, type HttpAnswer, httpStatusOf, replyAnswer } from './replies.js';
+import { errorAnswer, type HttpAnswer, httpStatusOf, replyAnswer, warnOfIgnored } from './replies.js';
 import { findRoute, type Match, noRouteAnswer, normalPath } from './routes.js';
 import { OPEN_ROUTES } from './system.js';
 import type { Reply, TransitServices } from './types.js';
@@ -65,8 +65,8 @@ export class Exchange {
 
     const open = sent === 'GET' || sent === 'HEAD' ? OPEN_ROUTES.get(path) : undefined;
     if (open) return open(this.#shared.services, query);
-    const isList = this.#connection.isList || (sent === 'GET' && /^(true|t|1)$/i.test(query.word('list') ?? ''));
-    const method = isList ? 'LIST' : sent.replace('PUT', 'POST');
+    const asksForList = sent === 'GET' && /^(true|t|1)$/i.test(query.word('list') ?? '');
+    const method = asksForList || this.#connection.isList ? 'LIST' : sent.replace('PUT', 'POST');
     const match = findRoute(method, path);
     return match ? this.#call(match, query) : noRouteAnswer(method, path);
   }
@@ -111,10 +111,13 @@ export class Exchange {
       const admission = admitted instanceof Promise ? await admitted : admitted;
       const body = await this.#body(match, admission);
       // The key is in the path, so the body is parsed only once the RPC's rule has passed.
-      const handle = (_target: object, caller: Caller): Reply | Promise<Reply> => {
+      const handle = async (_target: object, caller: Caller): Promise<Reply> => {
         const fields = isRead ? query : parseBody(body, terms.limits[route.batches ? 'Batch' : route.rpc].fields);
         const token = credentials.header?.slice(credentials.header.lastIndexOf(' ') + 1) ?? '';
-        return route.handle(services, caller, { name, option, fields, token });
+        const reply = await route.handle(services, caller, { name, option, fields, token });
+        if (!isRead) warnOfIgnored(reply, 'fields of the body', fields.unread());
+        warnOfIgnored(reply, 'parameters of the URL', query.unread());
+        return reply;
       };
       const { reply, error } = await pipeline.run(route.rpc, admission, this.#connection, body, () => match, handle);
       if (error) throw error;

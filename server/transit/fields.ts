@@ -31,20 +31,33 @@ export function decodeBase64(text: string, what: string, encoding: 'base64' | 'b
 /** The members of one JSON object. Each reader gives undefined for one that is absent, and refuses a wrong type. */
 export class Fields {
   readonly #values: Record<string, unknown>;
+  /** The members that a reader has asked for. */
+  readonly #read: string[] = [];
 
   constructor(values: Record<string, unknown>) {
     this.#values = values;
   }
 
+  #value(name: string): unknown {
+    const value = this.#values[name] ?? undefined;
+    if (value !== undefined) this.#read.push(name);
+    return value;
+  }
+
+  /** The members that are not empty, and that no reader has asked for. */
+  unread(): string[] {
+    return Object.keys(this.#values).filter((name) => !this.#read.includes(name) && (this.#values[name] ?? '') !== '');
+  }
+
   /** A string, which may be empty. */
   text(name: string): string | undefined {
-    const value = this.#values[name] ?? undefined;
+    const value = this.#value(name);
     return value === undefined || typeof value === 'string' ? value : invalid(name, 'a string');
   }
 
   /** A setting, as text. An empty one is absent. */
   word(name: string): string | undefined {
-    const value = this.#values[name] ?? '';
+    const value = this.#value(name) ?? '';
     if (typeof value === 'object') invalid(name, 'a single value');
     return String(value) || undefined;
   }
@@ -82,7 +95,7 @@ export class Fields {
 
   /** The items of a list. */
   list(name: string): unknown[] | undefined {
-    const value = this.#values[name] ?? undefined;
+    const value = this.#value(name);
     return value === undefined || Array.isArray(value) ? value : invalid(name, 'a list');
   }
 

@@ -1,5 +1,6 @@
 // Transit's two shapes of an answer, and the HTTP status of each error.
 import { randomUUID } from 'node:crypto';
+import { quote } from '../../core/internal.js';
 import type { RpcTerms } from '../calls/pipeline.js';
 import type { PlainError } from '../pool/protocol.js';
 import { TOO_SLOW } from './body.js';
@@ -12,6 +13,8 @@ export interface HttpAnswer {
   json: string;
   headers?: Record<string, string>;
 }
+
+const MAX_IGNORED_NAMES = 8;
 
 /** By gRPC status. As in Vault, whatever else is the caller's mistake is 400, and a bad token is 403. */
 const HTTP_STATUSES: Record<string, number> = {
@@ -37,6 +40,14 @@ export function httpStatusOf(terms: Pick<RpcTerms, 'statusOf'>, error: PlainErro
 export function errorAnswer(status: number, message: string): HttpAnswer {
   const headers = status === 429 || status === 503 ? { 'retry-after': '1' } : undefined;
   return { status, json: `{"errors":[${JSON.stringify(message)}]}\n`, headers };
+}
+
+/** As in Vault, what a route has no use for is no error, since real clients send it. But it may be a misspelling. */
+export function warnOfIgnored(reply: Reply, what: string, names: string[]): void {
+  if (names.length === 0) return;
+  const shown = names.slice(0, MAX_IGNORED_NAMES).map((name) => quote(name));
+  if (names.length > shown.length) shown.push(`and ${names.length - shown.length} more`);
+  reply.warnings = [...(reply.warnings ?? []), `these ${what} were ignored: ${shown.join(', ')}`];
 }
 
 /** A reply in Vault's envelope, all of whose members some typed clients insist on. */

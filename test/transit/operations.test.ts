@@ -212,6 +212,18 @@ it('takes unknown fields, empty ones and a byte-order mark', async () => {
   expect((await server.post('sign/k', `\ufeff${JSON.stringify(body)}\r\n`)).status).toBe(200);
 });
 
+it('warns of what it ignores, in the body and in the URL', async () => {
+  const warnings = async (path, body) => (await server.post(path, body)).warnings;
+  expect(await warnings('sign/k?prehashed=true', { input, signature_algoritm: 'pkcs1v15', type: '' })).toEqual([
+    'these fields of the body were ignored: "signature_algoritm"',
+    'these parameters of the URL were ignored: "prehashed"',
+  ]);
+  const many = Object.fromEntries(Array.from({ length: 20 }, (_, index) => [`f${index}`, 1]));
+  expect(await warnings('keys/k/config', many)).toEqual([expect.stringMatching(/"f7", and 12 more$/)]);
+  expect(await warnings('sign/k', { batch_input: [{ input }], input: '', salt_length: 'hash' })).toBeNull();
+  expect((await server.call('LIST', 'keys?list=true&limit=1')).warnings).toBeNull();
+});
+
 describe("a key's algorithms", () => {
   const signed = async (name, fields = {}) =>
     bytesOf((await server.post(`sign/${name}`, { input, ...fields })).data.signature);
