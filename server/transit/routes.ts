@@ -59,6 +59,9 @@ const LACKING: [path: RegExp, what: string][] = [
   [/^transit\/(cache-config|config)\b/, "the configuration of transit's mount"],
   [/^auth\/token\//, 'managing or renewing tokens by this API; use "rsad token"'],
   [/^auth\//, "Vault's login methods; give an rsad access token as VAULT_TOKEN"],
+  [/^sys\/mounts\b/, 'managing mounts; transit is always at /v1/transit/, and needs no enabling'],
+  [/^sys\/polic(y|ies)\b/, `Vault's policies; "rsad token create --allow" gives grants`],
+  [/^sys\//, 'this route of /v1/sys/; it has health, seal-status, leader and init, by GET'],
 ];
 
 /** A route, with what its path holds. */

@@ -49,5 +49,7 @@ export const OPEN_ROUTES: ReadonlyMap<string, (services: TransitServices, query:
       return { status: 200, json: `${JSON.stringify(state)}\n` };
     },
   ],
+  // "vault status" fails without it.
+  ['/v1/sys/leader', () => ({ status: 200, json: '{"ha_enabled":false,"is_self":false,"leader_address":""}\n' })],
   ['/v1/sys/init', () => ({ status: 200, json: '{"initialized":true}\n' })],
 ]);

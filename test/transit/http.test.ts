@@ -138,6 +138,12 @@ it.each([
   expect(await server.get(path, { headers })).toMatchObject({ status, errors: [expect.stringContaining(words)] });
 });
 
+it('answers what "vault status" asks, with no credential', async () => {
+  const get = (route) => server.get(`/v1/sys/${route}`, { token: '' });
+  expect(await get('seal-status')).toMatchObject({ status: 200, initialized: true, sealed: false });
+  expect(await get('leader')).toMatchObject({ status: 200, ha_enabled: false });
+});
+
 describeWith('with TLS', [OPENSSL], () => {
   it('takes LIST and client certificates, and reloads its own', async () => {
     const [first, second] = [authority(), authority()];

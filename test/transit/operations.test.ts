@@ -201,6 +201,9 @@ it.each([
   ['hmac/k', { input }, 'HMAC'],
   ['datakey/plaintext/k', {}, 'data keys'],
   ['/v1/auth/approle/login', {}, 'login methods'],
+  ['/v1/sys/mounts/transit', { type: 'transit' }, 'needs no enabling'],
+  ['/v1/sys/policies/acl/billing', {}, 'rsad token create'],
+  ['/v1/sys/unseal', {}, 'it has health'],
 ])('refuses %s with %j', async (path, body, words) => {
   const { status, errors } = await server.post(path, body);
   expect([status, errors]).toEqual([400, [expect.stringContaining(words)]]);
