@@ -1,6 +1,6 @@
 // Reads the JSON of Vault's transit export route, and stores its versions under their own numbers.
 import { createHash, createPrivateKey, createPublicKey, type KeyObject } from 'node:crypto';
-import type { ImportKeyOptions, RsadClient } from '../client/index.js';
+import type { ImportKeyOptions, KeyVersionInfo, RsadClient } from '../client/index.js';
 import { decodeText, isRecord, quote } from '../core/internal.js';
 import { CliError, EXIT } from './exit-codes.js';
 import { allPages } from './remote.js';
@@ -12,6 +12,8 @@ export interface ExportedVersion {
   bytes: Buffer;
   /** As the server gives it: the SHA-256 of its SubjectPublicKeyInfo. */
   fingerprint: string;
+  /** False in an export of public keys. */
+  hasPrivateKey: boolean;
 }
 
 const HOW = 'make it with "vault read -format=json transit/export/signing-key/NAME"';
@@ -34,11 +36,11 @@ function parse(file: Uint8Array): Record<string, unknown> {
 }
 
 /** Null unless it is PEM, or the DER that OpenBao's `format=der` gives. */
-function publicHalfOf(bytes: Buffer, { isPem }: { isPem: boolean }): KeyObject | null {
+function keyIn(bytes: Buffer, { isPem }: { isPem: boolean }): KeyObject | null {
   const readers = isPem
-    ? [() => createPublicKey(bytes)]
+    ? [() => createPrivateKey(bytes), () => createPublicKey(bytes)]
     : [
-        () => createPublicKey(createPrivateKey({ key: bytes, format: 'der', type: 'pkcs8' })),
+        () => createPrivateKey({ key: bytes, format: 'der', type: 'pkcs8' }),
         () => createPublicKey({ key: bytes, format: 'der', type: 'spki' }),
       ];
   for (const read of readers) {
@@ -57,10 +59,12 @@ function readVersion(number: string, text: unknown): ExportedVersion {
   if (text === '') throw new CliError(`version ${number} is empty, as it is when Vault has only its public half`);
   const isPem = text.includes('-----BEGIN');
   const bytes = isPem ? Buffer.from(text.trim()) : Buffer.from(text, 'base64');
-  const key = publicHalfOf(bytes, { isPem });
+  const key = keyIn(bytes, { isPem });
   if (key?.asymmetricKeyType !== 'rsa') throw new CliError(`version ${number} is not an RSA key; ${HOW}`);
-  const spki = key.export({ type: 'spki', format: 'der' });
-  return { version: Number(number), bytes, fingerprint: createHash('sha256').update(spki).digest('hex') };
+  const hasPrivateKey = key.type === 'private';
+  const spki = (hasPrivateKey ? createPublicKey(key) : key).export({ type: 'spki', format: 'der' });
+  const fingerprint = createHash('sha256').update(spki).digest('hex');
+  return { version: Number(number), bytes, fingerprint, hasPrivateKey };
 }
 
 /** The versions, oldest first. It takes the whole response, or its `data`. */
@@ -74,14 +78,18 @@ export function readVaultExport(file: Uint8Array): ExportedVersion[] {
     .sort((a, b) => a.version - b.version);
 }
 
-/** By version. Empty if there is no such key. */
-async function storedFingerprints(client: RsadClient, name: string): Promise<Map<number, string>> {
+/** By number. Empty if there is no such key. It refuses a deleted key, whose versions will not stay. */
+async function storedVersions(client: RsadClient, name: string): Promise<Map<number, KeyVersionInfo>> {
   try {
+    if ((await client.getKey(name)).state === 'pending-deletion') {
+      const advice = `run "rsad key restore ${name}" first, or choose another name`;
+      throw new CliError(`${name} is waiting to be destroyed, so nothing was imported; ${advice}`, EXIT.failed);
+    }
     const versions = await allPages(
       (page) => client.listKeyVersions(name, page),
       (page) => page.versions,
     );
-    return new Map(versions.map(({ version, fingerprint }) => [version, fingerprint]));
+    return new Map(versions.map((info) => [info.version, info]));
   } catch (error) {
     if ((error as { code?: string }).code === 'RSAD_R_KEY_NOT_FOUND') return new Map();
     throw error;
@@ -89,14 +97,16 @@ async function storedFingerprints(client: RsadClient, name: string): Promise<Map
 }
 
 /** Refuses to add to a key that is not this export's, or that has no room for one of its versions. */
-function checkContinues(name: string, stored: Map<number, string>, exported: ExportedVersion[]): void {
+function checkContinues(name: string, stored: Map<number, KeyVersionInfo>, exported: ExportedVersion[]): void {
   const latest = Math.max(0, ...stored.keys());
   const refuse = (why: string): never => {
     throw new CliError(`${why}, so nothing was imported; choose another name`, EXIT.failed);
   };
-  for (const { version, fingerprint } of exported) {
+  for (const { version, fingerprint, hasPrivateKey } of exported) {
     const present = stored.get(version);
-    if (present && present !== fingerprint) refuse(`version ${version} of ${name} is already another key`);
+    if (present && present.fingerprint !== fingerprint) refuse(`version ${version} of ${name} is already another key`);
+    if (present && hasPrivateKey && !present.hasPrivateKey)
+      refuse(`version ${version} of ${name} is only the public key, and cannot be given its private half`);
     if (!present && version < latest) refuse(`${name} lacks version ${version}, and already has version ${latest}`);
   }
   if (stored.size > 0 && !exported.some(({ version }) => stored.has(version)))
@@ -110,7 +120,7 @@ export async function importVaultExport(
   exported: ExportedVersion[],
   options: ImportKeyOptions,
 ): Promise<{ imported: number[]; alreadyThere: number[] }> {
-  const stored = await storedFingerprints(client, name);
+  const stored = await storedVersions(client, name);
   checkContinues(name, stored, exported);
   const imported: number[] = [];
   for (const { version, bytes } of exported.filter((each) => !stored.has(each.version))) {

@@ -112,10 +112,13 @@ export function addImportCommands(key: Command): void {
       const options = { ...settingsOf(flags), allowWeak, olderVersionsSign };
       const outcome = await importVaultExport(client, name, exported, options);
       const { version } = await client.getKey(name);
+      const advice = exported.some(({ hasPrivateKey }) => hasPrivateKey)
+        ? 'Delete the export once you no longer need it, since it holds the keys.'
+        : 'The export holds only public keys, which neither sign nor decrypt.';
       const lines = [
         outcome.imported.length > 0 && `Imported into ${name}: ${versionsInWords(outcome.imported)}.`,
         outcome.alreadyThere.length > 0 && `Already there: ${versionsInWords(outcome.alreadyThere)}.`,
-        `Version ${version} is primary. Delete the export once you no longer need it, since it holds the keys.`,
+        `Version ${version} is primary. ${advice}`,
       ];
       printResult(flags, { name, version, ...outcome }, lines.filter(Boolean).join('\n'));
     },

@@ -202,6 +202,16 @@ describe('rsad key import-vault', () => {
     expect((await server.get('keys/der')).data.keys[1].public_key).toBe(keys[0].publicPem);
   });
 
+  it('never calls a private key imported when only its public half, or a deleted key, is there', async () => {
+    const publicOnly = await server.cli(['key', 'import-vault', 'half'], { input: exportOf({ 2: keys[0].publicPem }) });
+    expect(publicOnly.stdout).toContain('only public keys');
+    const whole = exportOf({ 2: exported[2] });
+    expect(await importAs('half', whole)).toMatchObject({ status: 7, stderr: expect.stringContaining('private half') });
+    await importAs('gone', whole);
+    await admin.deleteKey('gone');
+    expect(await importAs('gone', whole)).toMatchObject({ status: 7, stderr: expect.stringContaining('key restore') });
+  });
+
   it.each([
     ['v', 'already another key', exportOf({ 2: exported[3] })],
     ['v', 'lacks version 5', exportOf({ 2: exported[2], 5: exported[3] })],
