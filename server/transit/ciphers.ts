@@ -1,6 +1,6 @@
 // The encrypt, decrypt and rewrap routes.
 import { NID_sha256, RSA_PKCS1_OAEP_PADDING, RSA_PKCS1_PADDING } from '../../core/index.js';
-import { invalid, rsaError } from '../../core/internal.js';
+import { fail, invalid, quote, rsaError } from '../../core/internal.js';
 import { ENCRYPTION_ALGORITHMS, type EncryptionAlgorithm } from '../../proto/algorithms.js';
 import type { Answer, PlainRequest } from '../operations/attempt.js';
 import { argumentsOf } from '../operations/kinds.js';
@@ -41,12 +41,20 @@ function schemeOf({ record }: KeyInUse, named: number | undefined): EncryptionAl
     : { padding: RSA_PKCS1_OAEP_PADDING, hash: NID_sha256 };
 }
 
+/** Vault's clients encrypt what the same key is to give back, and a usage that it lacks can never be added. */
+function checkWillDecrypt({ name, record, hasPrivateKey }: KeyInUse, padding: number): void {
+  const usage = padding === RSA_PKCS1_PADDING ? 'decrypt-pkcs1' : 'decrypt';
+  if (record && hasPrivateKey && !record.usages.includes(usage))
+    fail('RSAD_R_USAGE_NOT_ALLOWED', `${quote(name)} lacks the usage "${usage}", so it could never decrypt the result`);
+}
+
 /** Reads an item's fields, with the whole request's as defaults. Those are read at once, so a bad one fails it all. */
 function encrypting(key: KeyInUse, outer: Fields, paddingField: string): (item: Fields, input: Buffer) => PlainRequest {
   const outerPadding = outer.choice(paddingField, PADDINGS);
   const outerVersion = outer.count('key_version');
   return (item, input) => {
     const { padding, hash } = schemeOf(key, item.choice(paddingField, PADDINGS) ?? outerPadding);
+    checkWillDecrypt(key, padding);
     const ref = refOf(key, item.count('key_version') ?? outerVersion ?? 0);
     return { ref, args: argumentsOf('publicEncrypt', { padding, hash, input }) };
   };

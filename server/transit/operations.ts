@@ -62,6 +62,8 @@ export interface KeyInUse {
   name: string;
   /** Absent if the caller lacks a grant, which the executor then says, or if there is a `problem`. */
   record?: KeyRecord;
+  /** Of the primary version. */
+  hasPrivateKey?: boolean;
   /** Why it cannot be had. */
   problem?: RsaError;
 }
@@ -78,10 +80,10 @@ export async function keyInUse(
   if (!principal.rate.take()) return { name, problem: RATE_LIMITED };
   principal.rate.charge(-1);
   const atHand = keys.peek(refTo(name), principal);
-  if (atHand) return { name, record: atHand.record };
-  principal.turns.use(LOOKUP_MS);
+  if (!atHand) principal.turns.use(LOOKUP_MS);
   try {
-    return { name, record: (await keys.load(refTo(name), principal)).record };
+    const { record, info } = atHand ?? (await keys.load(refTo(name), principal));
+    return { name, record, hasPrivateKey: info.hasPrivateKey };
   } catch (error) {
     return { name, problem: asRsaError(error, log) };
   }

@@ -188,6 +188,18 @@ it("keeps to a key's policy", async () => {
   );
 });
 
+it('makes no ciphertext that the key could never open, unless its private half is elsewhere', async () => {
+  const { ciphertext } = (await server.post('encrypt/k', { plaintext: input })).data;
+  const padded = { plaintext: input, padding_scheme: 'pkcs1v15' };
+  for (const answer of [
+    await server.post('encrypt/k', padded),
+    await server.post('rewrap/k', { ciphertext, encrypt_padding_scheme: 'pkcs1v15' }),
+  ])
+    expect(answer).toMatchObject({ status: 400, error: expect.stringContaining('"decrypt-pkcs1", so it could never') });
+  await admin.importKey('theirs', known.publicPem);
+  expect((await server.post('encrypt/theirs', padded)).status).toBe(200);
+});
+
 it("keeps to the server's policy", async () => {
   const strict = await serveTransit({ args: ['--strict'] });
   const errorOf = async (path, body) => (await strict.post(path, body)).error;
@@ -195,6 +207,7 @@ it("keeps to the server's policy", async () => {
   const { data } = await strict.post('keys/s', { type: 'rsa-3072' });
   expect([data.supports_signing, data.supports_decryption]).toEqual([true, false]);
   expect(await errorOf('decrypt/s', { ciphertext: sealed })).toContain('lacks the usage');
+  expect(await errorOf('encrypt/s', { plaintext: input })).toContain('could never decrypt');
   expect(await errorOf('sign/s/sha1', { input })).toContain('--forbid-weak-hashes');
   expect(await errorOf('verify/s/sha1', { input, signature: sealed })).toContain('--forbid-weak-hashes');
   expect(await errorOf('keys/t/import', { type: 'rsa-2048', public_key: nodeKey(1024).publicPem })).toContain(
