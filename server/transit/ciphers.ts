@@ -8,7 +8,6 @@ import type { Fields } from './fields.js';
 import {
   executeAll,
   type Items,
-  isItemsOwnFault,
   itemsOf,
   type KeyInUse,
   keyInUse,
@@ -94,8 +93,7 @@ function replyWithStatus(batch: Items, results: Result[], partialStatus: number 
   const errors = results.flatMap(({ error }) => error ?? []);
   if (errors.length === 0) return reply;
   if (partialStatus !== undefined && errors.length < results.length) reply.status = partialStatus;
-  else if (errors.some(isItemsOwnFault)) reply.status = 400;
-  else reply.status = errors.every(({ code }) => code === 'RSAD_R_OVERLOADED') ? 429 : 503;
+  else reply.failures = errors;
   return reply;
 }
 

@@ -121,7 +121,7 @@ export class Exchange {
       };
       const { reply, error } = await pipeline.run(route.rpc, admission, this.#connection, body, () => match, handle);
       if (error) throw error;
-      const answer = replyAnswer(reply);
+      const answer = replyAnswer(terms, reply);
       const { written } = services.store;
       if (written && !RPCS[route.rpc].safe) answer.headers = { [SEEN]: String(written) };
       return answer;

@@ -150,17 +150,12 @@ function asThrown(error: PlainError): RsaError {
   return error instanceof RsaError ? error : new RsaError(error.code, error.message, { errors: error.errors });
 }
 
-/** Whether sending the item again could not help. */
-export function isItemsOwnFault({ code }: PlainError): boolean {
-  return ABOUT_AN_ITEM.test(code);
-}
-
 /** `blank` is what a failed item has beside its error. */
 export function replyWith({ isBatch, references }: Items, results: Result[], blank: object = {}): Reply {
   const first = results[0] as Result;
   if (first.error) {
     const { code } = first.error;
-    const failsWhole = !isItemsOwnFault(first.error) && results.every(({ error }) => error?.code === code);
+    const failsWhole = !ABOUT_AN_ITEM.test(code) && results.every(({ error }) => error?.code === code);
     if (!isBatch || failsWhole) throw asThrown(first.error);
   } else if (!isBatch) {
     return { data: first.data };

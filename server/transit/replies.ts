@@ -51,8 +51,11 @@ export function warnOfIgnored(reply: Reply, what: string, names: string[]): void
 }
 
 /** A reply in Vault's envelope, all of whose members some typed clients insist on. */
-export function replyAnswer({ status = 200, data, warnings }: Reply): HttpAnswer {
+export function replyAnswer(terms: Pick<RpcTerms, 'statusOf'>, reply: Reply): HttpAnswer {
+  const { failures, data, warnings } = reply;
   if (!data) return { status: 204, json: '' };
+  // The lowest, so that a client does not send a batch again which has a mistake in it.
+  const status = failures ? Math.min(...failures.map((error) => httpStatusOf(terms, error))) : (reply.status ?? 200);
   const lease = '"lease_id":"","renewable":false,"lease_duration":0';
   const rest = `"wrap_info":null,"warnings":${warnings?.length ? JSON.stringify(warnings) : null},"auth":null`;
   return { status, json: `{"request_id":"${randomUUID()}",${lease},"data":${JSON.stringify(data)},${rest}}\n` };

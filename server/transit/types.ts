@@ -3,6 +3,7 @@ import type { Caller } from '../access/principal.js';
 import type { PipelineServices } from '../calls/pipeline.js';
 import type { KeyServices } from '../keys/services.js';
 import type { ExecutorServices } from '../operations/executor.js';
+import type { PlainError } from '../pool/protocol.js';
 import type { Fields } from './fields.js';
 
 /** What the routes use between them. */
@@ -24,6 +25,8 @@ export interface RouteRequest {
 export interface Reply {
   /** By default 200, or 204 with no data. */
   status?: number;
+  /** The errors of a batch's items, where they decide the status. */
+  failures?: PlainError[];
   data?: object;
   warnings?: string[];
 }

@@ -200,6 +200,13 @@ it('makes no ciphertext that the key could never open, unless its private half i
   expect((await server.post('encrypt/theirs', padded)).status).toBe(200);
 });
 
+it("does not call it an outage when the key's policy refuses one item of a batch", async () => {
+  const { ciphertext } = (await server.post('encrypt/k', { plaintext: input })).data;
+  const batch_input = [{ ciphertext }, { ciphertext, padding_scheme: 'pkcs1v15' }];
+  const { status, data } = await server.post('decrypt/k', { batch_input });
+  expect([status, data.batch_results[0].plaintext]).toEqual([400, input]);
+});
+
 it("keeps to the server's policy", async () => {
   const strict = await serveTransit({ args: ['--strict'] });
   const errorOf = async (path, body) => (await strict.post(path, body)).error;
