@@ -3,7 +3,7 @@ import { quote, rsaError } from '../../core/internal.js';
 import type { Usage } from '../../proto/values.js';
 import type { Principal } from '../access/principal.js';
 import { flagOf, type Settings } from '../config/settings.js';
-import type { KeyRecord } from '../model/key-records.js';
+import type { KeyRecord, VersionInfo } from '../model/key-records.js';
 import { nameOf } from './policy.js';
 
 /** The settings that make up the policy. */
@@ -37,6 +37,16 @@ export function checkPurpose({ onePurpose }: ServerPolicy, key: KeyRecord): void
   if (!onePurpose || !hasTwoPurposes(key.usages)) return;
   const advice = `keep one with "rsad key update ${key.name} --usage sign" or "--usage decrypt"`;
   forbid('onePurpose', `${nameOf(key)} may not have the usages ${key.usages.join(', ')}: ${advice}`);
+}
+
+/** A key only signs by default here, and what it encrypted could never be read again. */
+export function checkMayEncrypt({ onePurpose }: ServerPolicy, key: KeyRecord, { hasPrivateKey }: VersionInfo): void {
+  const onlySigns = key.usages.length === 1 && key.usages[0] === 'sign';
+  if (onePurpose && onlySigns && hasPrivateKey)
+    forbid(
+      'onePurpose',
+      `${nameOf(key)} only signs, so nothing could decrypt this; make a key with the usage "decrypt"`,
+    );
 }
 
 /** Refuses a new version of a key that is not on the required engine. The versions that it has keep working. */

@@ -6,7 +6,7 @@ import type { Caller } from '../access/principal.js';
 import type { MultibufferState } from '../engines/multibuffer/state.js';
 import type { KeyCache } from '../keys/cache.js';
 import { checkMayMake, checkUsable, checkUsage } from '../keys/policy.js';
-import { checkPurpose, type ServerPolicy } from '../keys/server-policy.js';
+import { checkMayEncrypt, checkPurpose, type ServerPolicy } from '../keys/server-policy.js';
 import type { KeyRef, KeySnapshot, LoadedKey } from '../model/loaded-key.js';
 import type { OperationWork, Pool } from '../pool/pool.js';
 import type { Arguments, Outcome, PlainError } from '../pool/protocol.js';
@@ -167,6 +167,7 @@ export class Attempt implements OperationWork {
       checkPurpose(settings, record);
     }
     if (version !== 'search' && version !== 'given') checkMayMake(record, info, version);
+    if (version === 'ciphertext') checkMayEncrypt(settings, record, info);
     if ('build' in request) {
       this.#document = request.build(loaded);
       this.args = this.#document.args;

@@ -56,6 +56,9 @@ onBothStores("the server's policy", ({ start, inHsm }) => {
     expect(await codeOf(admin.importKey('two', KNOWN.pem, { algorithms: ['PS256', 'RSA-OAEP'] }))).toBe(FORBIDDEN);
     await admin.importKey('plain', KNOWN.pem);
     expect((await admin.getKey('plain')).usages).toEqual(['sign']);
+    await expect(admin.RSA_public_encrypt(DIGEST, 'plain', 4)).rejects.toThrow('nothing could decrypt this');
+    await admin.importKey('partner', KNOWN.publicPem);
+    expect(await admin.RSA_public_encrypt(DIGEST, 'partner', 4)).toHaveLength(256);
     await admin.importKey('opens', KNOWN.pem, { usages: ['decrypt', 'decrypt-pkcs1'] });
 
     const isPublic = (route) => /^(Verify|Public)/.test(route) && !isWeak(route);
