@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { NID_sha256 } from 'rsad/client';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { load, times } from '../support/keys.js';
 import { freePort } from '../support/ports.js';
 import { POSTGRES } from '../support/postgres.js';
@@ -94,7 +94,10 @@ describeWith('the soak', [POSTGRES, LOGROTATE], () => {
       for (const [step, name] of order.entries()) {
         const user = `user-${probes.length}`;
         const { token } = await admin.createToken(user, { allow: ['sign:k'] });
-        const clients = await times(3, (i) => clientOf({ address: address[i], token, retryMs: 0 }));
+        // A replica may still be recovering from the outage before.
+        const clients = await times(3, (i) =>
+          vi.waitFor(() => clientOf({ address: address[i], token, retryMs: 0 }), 30_000),
+        );
         for (const client of clients) await expect.poll(() => sign(client)).toBeUndefined();
         await outages[name](targets[step]);
         await admin.revokeToken(user);

@@ -102,12 +102,12 @@ describe('a token file', () => {
         tempDir(),
         tempFile('token', '\n'),
         tempFile('token', `Bearer ${token}`),
-        tempFile('token', 'a'.repeat(4097)),
+        tempFile('token', 'a'.repeat(32_769)),
         7,
       ].map((tokenFile) => refusal({ tokenFile })),
     );
     expect(causes).toEqual(
-      [/no such file/, /a folder/, /empty/, /no spaces/, /more than 4096 bytes/, /a file's path/].map((cause) =>
+      [/no such file/, /a folder/, /empty/, /no spaces/, /more than 32768 bytes/, /a file's path/].map((cause) =>
         expect.stringMatching(cause),
       ),
     );
