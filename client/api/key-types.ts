@@ -124,6 +124,7 @@ export function optional<T>(check: (value: unknown, name: string) => T, value: u
   return orNull(check, value, name) ?? undefined;
 }
 
+/** The caller's own, or a new one, so that the client's retries act once. */
 export function requestId(options: RepeatableOptions): string {
   return optional(wire.string, options.requestId, 'requestId') || randomUUID();
 }
@@ -140,6 +141,7 @@ export function usagesToWire(value: unknown, name: string): (1 | 2 | 3)[] {
   return value.map((usage) => toEnum(USAGES, usage));
 }
 
+/** Refuses an empty list, and a name that is not one of JOSE's. */
 export function algorithmsToWire(value: unknown, name: string): string[] {
   // On the wire, an empty list would mean no limit.
   if (!Array.isArray(value) || value.length === 0 || Array.from(value).some((item) => !ALGORITHMS.includes(item)))

@@ -1,11 +1,11 @@
 // When the certificates that are in use expire, for the metric. A scrape reads only what is kept here.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Gauge } from 'prom-client';
-import type { KeyRecord, VersionInfo } from '../model/key-records.js';
+import type { KeyRecord } from '../model/key-records.js';
 import { findKey, listVersions, primaryVersion } from '../store/key-rows.js';
 import { nullIfDamaged, type Reader, type Store } from '../store/store.js';
 import type { Metrics } from '../telemetry/metrics.js';
-import { lifeCycleState } from './policy.js';
+import { lifeCycleState, mayMake } from './policy.js';
 
 /** Bounds the metric's series. Those that expire first are the ones that matter. */
 const MAX_SERIES = 100;
@@ -16,18 +16,14 @@ interface Expiry {
   expiresAt: number;
 }
 
-function signsNowOrSoon(key: KeyRecord, { version }: VersionInfo): boolean {
-  if (version === key.primaryVersion || version === key.staged?.version) return true;
-  return key.olderVersionsSign === true && version < key.primaryVersion;
-}
-
 async function expiriesOf(reader: Reader, id: string): Promise<Expiry[]> {
   const key = await findKey(reader, 'id', id);
   if (!key?.certified || lifeCycleState(key) !== 'enabled') return [];
   const live = await listVersions(reader, id, MAX_SERIES, { live: true });
   const primary = live.some(({ version }) => version === key.primaryVersion) ? null : await primaryVersion(reader, key);
   return [...live, ...(primary ? [primary] : [])].flatMap((info) =>
-    info.certificate && signsNowOrSoon(key, info)
+    // The versions that may make a certificate are those that sign now, or are staged to.
+    info.certificate && mayMake(key, info.version, 'certificate')
       ? [{ key: key.name as string, version: info.version, expiresAt: info.certificate.expiresAt }]
       : [],
   );

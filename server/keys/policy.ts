@@ -42,7 +42,8 @@ export function checkUsage(key: KeyRecord, usage: Usage): void {
 /** What a version is asked to make: a ciphertext, a signature, or a signature that asks for or states its own key. */
 export type Product = 'ciphertext' | 'signature' | 'certificate';
 
-function mayMake(key: KeyRecord, version: number, product: Product): boolean {
+/** Whether a version that is not retired may make this. */
+export function mayMake(key: KeyRecord, version: number, product: Product): boolean {
   if (version === key.primaryVersion) return true;
   if (version === key.staged?.version) return product === 'certificate';
   return product !== 'ciphertext' && version < key.primaryVersion && key.olderVersionsSign === true;

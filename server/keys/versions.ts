@@ -16,6 +16,7 @@ export function activationTime({ settings, store }: Pick<KeyServices, 'settings'
   return store.clock.now() + Math.ceil(settings.jwksMaxAge * 1000) + PUBLICATION_MARGIN_MS;
 }
 
+/** Makes the staged version primary, if its time has come. */
 export function activateStaged(services: KeyServices, caller: Caller, key: KeyRecord): Promise<KeyRecord> {
   return editKey(services, caller, key, ({ staged }) => {
     if (!staged?.activateAt || staged.activateAt > services.store.clock.agreed()) return null;
@@ -27,6 +28,7 @@ export function activateStaged(services: KeyServices, caller: Caller, key: KeyRe
   });
 }
 
+/** Takes a version that is neither primary nor staged out of use, or puts it back. */
 export async function setRetired(
   services: KeyServices,
   caller: Caller,

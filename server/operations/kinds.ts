@@ -49,6 +49,7 @@ const NEEDS: Record<OperationKind, Needs | Record<number, Needs>> = {
   publicDecrypt: { [RSA_PKCS1_PADDING]: RECOVER, [RSA_X931_PADDING]: RECOVER, [RSA_NO_PADDING]: RECOVER },
 };
 
+/** Throws for a padding that the operation does not take. */
 export function needsOf(args: Arguments): Needs {
   const entry = NEEDS[args.kind];
   return (('action' in entry ? entry : entry[args.padding]) as Needs | undefined) ?? refusePadding(args);

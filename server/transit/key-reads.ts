@@ -20,7 +20,7 @@ const KEYS_PER_PAGE = 1000;
 const publicKeys = new WeakMap<VersionInfo, string>();
 
 /** Refuses a key that has been deleted. */
-export function checkPresent(name: string, key: KeyRecord | null): KeyRecord {
+function checkPresent(name: string, key: KeyRecord | null): KeyRecord {
   if (!key) fail('RSAD_R_KEY_NOT_FOUND', quote(name));
   if (key.deleteAt === null) return key;
   const until = new Date(key.deleteAt).toISOString();

@@ -11,7 +11,7 @@ import { isName } from '../model/names.js';
 import type { Answer, PlainRequest } from '../operations/attempt.js';
 import { RATE_LIMITED } from '../operations/executor.js';
 import { argumentsOf } from '../operations/kinds.js';
-import type { OperationKind, PlainError } from '../pool/protocol.js';
+import { fromPlain, type OperationKind, type PlainError } from '../pool/protocol.js';
 import { asRsaError } from '../telemetry/internal-error.js';
 import { decodeBase64, Fields } from './fields.js';
 import type { Reply, RouteRequest, TransitServices } from './types.js';
@@ -147,7 +147,7 @@ export function readVersioned(
 export type Result = { error: PlainError } | { error?: undefined; data: Record<string, unknown> };
 
 function asThrown(error: PlainError): RsaError {
-  return error instanceof RsaError ? error : new RsaError(error.code, error.message, { errors: error.errors });
+  return error instanceof RsaError ? error : fromPlain(error);
 }
 
 /** `blank` is what a failed item has beside its error. */
